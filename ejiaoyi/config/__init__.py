@@ -1,0 +1,1 @@
+"""Settings, root URLs, the Celery app, the launcher and the demo market."""

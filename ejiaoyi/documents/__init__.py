@@ -1,0 +1,1 @@
+"""Tables in and out, PDF, seals and charts. Knows no market rule."""

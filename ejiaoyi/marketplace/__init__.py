@@ -1,0 +1,1 @@
+"""Browsing, comparing, ordering, and the life of a retail contract."""

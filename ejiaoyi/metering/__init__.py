@@ -1,0 +1,1 @@
+"""Supply accounts and their readings."""

@@ -1,0 +1,1 @@
+"""Monitoring, interventions, disputes and the market committee."""

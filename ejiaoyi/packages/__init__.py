@@ -1,0 +1,1 @@
+"""Stores, packages, their review and listing, and the package price formulas."""

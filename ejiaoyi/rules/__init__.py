@@ -1,0 +1,1 @@
+"""Units, periods, refusals and the four rulebooks as data. Nothing here imports Django."""

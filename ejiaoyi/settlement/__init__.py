@@ -1,0 +1,1 @@
+"""Statements, objections, corrections, the ledger, and green value."""

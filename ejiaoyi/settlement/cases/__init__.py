@@ -1,0 +1,1 @@
+"""Kinds of `calc` case. Nothing here touches the database."""

@@ -1,0 +1,1 @@
+"""Pages and API routes. Each module lists its own in `ROUTES`."""

@@ -1,0 +1,1 @@
+"""Trading rounds, bids, limits, clearing, and wholesale contracts with their curves."""
