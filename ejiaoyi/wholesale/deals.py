@@ -1,0 +1,42 @@
+"""What a trading method hands over to be made into contracts."""
+
+from dataclasses import dataclass
+from datetime import datetime
+from decimal import Decimal
+
+from ejiaoyi.wholesale.slots import Slot
+
+
+@dataclass(frozen=True, slots=True)
+class Route:
+    """The way from a seller's province to a buyer's, with its charges (Yangtze 36)."""
+
+    from_province: str
+    to_province: str
+    export_tariff: int
+    regional_tariff: int
+    loss: Decimal
+    name: str = ""
+
+
+@dataclass(frozen=True, slots=True)
+class Deal:
+    """A volume traded in one slot at one price.
+
+    Where a pool cleared and nobody has a counterparty, one of the two parties is None. Green deals
+    name both. Across provinces `volume_wh` and `price` are at the seller's end; the buyer's
+    `delivered_wh` and `landed_price` follow from `route` unless they are given.
+    """
+
+    slot: Slot
+    seller_id: int | None
+    buyer_id: int | None
+    volume_wh: int
+    price: int
+    environmental_price: int = 0
+    route: Route | None = None
+    delivered_wh: int | None = None
+    landed_price: int | None = None
+    proposal_id: int | None = None
+    """The bilateral agreement that supplies the daily curve and the other terms."""
+    agreed_at: datetime | None = None
