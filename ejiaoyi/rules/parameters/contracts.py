@@ -1,4 +1,4 @@
-"""Wholesale contracts: how volumes become curves, and how contracts are transferred, changed or interrupted."""
+"""Wholesale contracts: their curves, transfers, changes and interruptions."""
 
 from decimal import Decimal
 
