@@ -1,0 +1,83 @@
+import shutil
+from contextlib import ExitStack
+from datetime import datetime, timedelta
+from pathlib import Path
+
+import pytest
+from django.conf import settings as django_settings
+from django.utils import translation
+from hypothesis import HealthCheck
+from hypothesis import settings as hypothesis_settings
+
+from ejiaoyi.accounts import clock as market_clock
+from ejiaoyi.config import environment
+from ejiaoyi.config.postgres import EmbeddedPostgres
+from ejiaoyi.rules.periods import MARKET_ZONE
+from tests.factories import make_market
+
+hypothesis_settings.register_profile(
+    "seeded",
+    derandomize=True,
+    max_examples=60,
+    deadline=None,
+    database=None,
+    suppress_health_check=list(HealthCheck),
+)
+hypothesis_settings.load_profile("seeded")
+
+
+@pytest.fixture(scope="session", autouse=True)
+def data_dir():
+    django_settings.DATA_DIR.mkdir(exist_ok=True)
+    yield django_settings.DATA_DIR
+    shutil.rmtree(django_settings.DATA_DIR, ignore_errors=True)
+
+
+@pytest.fixture(scope="session")
+def django_db_modify_db_settings(data_dir):
+    """Each test process has an embedded PostgreSQL of its own."""
+    postgres = EmbeddedPostgres(environment.embedded_postgres().folder, durable=False)
+    postgres.start()
+    yield postgres
+    postgres.stop("immediate")
+    shutil.rmtree(postgres.socket_folder, ignore_errors=True)
+
+
+class Clock:
+    """The controlled market clock, in market time: `clock.set("2027-02-23 23:59:59")`."""
+
+    def __init__(self, stack):
+        self._stack = stack
+
+    def set(self, instant):
+        if isinstance(instant, str):
+            instant = datetime.fromisoformat(instant).replace(tzinfo=MARKET_ZONE)
+        self.now = instant
+        self._stack.close()
+        self._stack.enter_context(market_clock.stopped_at(instant))
+
+    def advance(self, **duration):
+        self.set(self.now + timedelta(**duration))
+
+
+@pytest.fixture(autouse=True)
+def clock():
+    """Every test starts on Friday 5 March 2027 at 10:00, and in English."""
+    with ExitStack() as stack, translation.override("en"):
+        controlled = Clock(stack)
+        controlled.set("2027-03-05 10:00")
+        yield controlled
+
+
+@pytest.fixture
+def market(db):
+    return make_market()
+
+
+@pytest.fixture(scope="session")
+def shared_data():
+    """Public data that is not part of the project. Tests that need it skip where it is absent."""
+    folder = Path(__file__).resolve().parents[2] / "shared" / "data"
+    if not folder.is_dir():
+        pytest.skip("../shared/data is not beside this checkout")
+    return folder
