@@ -105,4 +105,6 @@ class Windows:
         annual = purpose is Purpose.ANNUAL_ORDERS
         month = date(today.year + 1, 1, 1) if annual else add_months(today, 1)
         window = self.of(purpose, month)
-        return window if today <= window.last_date else self.of(purpose, add_months(month, 12 if annual else 1))
+        return (
+            window if today <= window.last_date else self.of(purpose, add_months(month, 12 if annual else 1))
+        )

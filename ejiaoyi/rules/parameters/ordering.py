@@ -92,7 +92,9 @@ ANNUAL_ORDERS_LAST_DAY = _day(
 MONTHLY_ORDERS_LAST_DAY = _day(
     "monthly_orders_last_day", gettext_noop("Last day of monthly and multi-month ordering"), 65, 23
 )
-CHANGES_LAST_DAY = _day("changes_last_day", gettext_noop("Last day for changing contract volumes"), "75.1", 23)
+CHANGES_LAST_DAY = _day(
+    "changes_last_day", gettext_noop("Last day for changing contract volumes"), "75.1", 23
+)
 TERMINATIONS_LAST_DAY = _day(
     "terminations_last_day", gettext_noop("Last day for terminating a retail contract"), "76.1", 10
 )
