@@ -1,0 +1,1 @@
+"""The arithmetic of wholesale settlement. No Django: the site and `calc` both call it."""
