@@ -118,16 +118,6 @@ GRID_TAKES_PRICES = Parameter[bool](
     {Rulebook.CHONGQING: "true"},
     fixed=True,
 )
-CROSS_PROVINCIAL = Parameter[bool](
-    "cross_provincial_trading",
-    gettext_noop("Trades run between provinces, over paths"),
-    Unit.SWITCH,
-    yangtze(36),
-    "false",
-    {Rulebook.YANGTZE: "true"},
-    fixed=True,
-    rulebooks=(Rulebook.YANGTZE,),
-)
 STANDARD_SHAPES = Parameter[bool](
     "standard_shapes",
     gettext_noop("Auctions and continuous rounds may trade the shapes D1 to D5"),

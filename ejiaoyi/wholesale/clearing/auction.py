@@ -4,12 +4,13 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from decimal import Decimal
 from enum import StrEnum
+from operator import mul
 from typing import NamedTuple, Self
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ejiaoyi.rules.units import IntArray, divide
+from ejiaoyi.rules.units import IntArray, divide, largest, multiply_divide
 from ejiaoyi.wholesale.clearing.lots import HALF, LOT_WH, pair_off, price_between, share_out
 
 Flags = NDArray[np.bool_]
@@ -79,9 +80,13 @@ class PeriodResult:
     price: int | None = None
     high: int | None = None
     low: int | None = None
-    steps: tuple[Step, ...] = ()
-    """Each pair's own price; pairwise pricing only."""
+    step_columns: tuple[list[int], ...] = ()
     congested: bool = False
+
+    @property
+    def steps(self) -> list[Step]:
+        """Each pair of levels with its own price; pairwise pricing only."""
+        return list(map(Step._make, zip(*self.step_columns, strict=True)))
 
 
 @dataclass(frozen=True, slots=True)
@@ -156,7 +161,7 @@ def fills(bids: Bids, outcome: Outcome) -> list[Fill]:
                 _draw(sells[step.sell_price], step.volume_wh),
             )
             result += (Fill(*pair, step.price) for pair in pairs)
-        if not cleared.steps:
+        if not cleared.step_columns:
             pairs = pair_off(
                 (award for level in sorted(buys, reverse=True) for award in buys[level].items()),
                 (award for level in sorted(sells) for award in sells[level].items()),
@@ -236,7 +241,7 @@ def _match(
     high, low = -buys.rank_at(volume_wh), sells.rank_at(volume_wh)
     if pricing is Pricing.PAIRWISE:
         steps = _steps(buys, sells, volume_wh, spread_share)
-        mean = divide(sum(step.volume_wh * step.price for step in steps), volume_wh)
+        mean = divide(sum(map(mul, steps[0], steps[1])), volume_wh)
         return PeriodResult(volume_wh, mean, high, low, steps, congested)
     upper, lower = high, low
     # Under a ceiling the curves have not met, so the bids that are left bound nothing.
@@ -246,13 +251,15 @@ def _match(
     return PeriodResult(volume_wh, price_between(upper, lower, spread_share), high, low, (), congested)
 
 
-def _steps(buys: _Curve, sells: _Curve, volume_wh: int, spread_share: Decimal) -> tuple[Step, ...]:
-    edges = np.union1d(buys.cumulative_wh, sells.cumulative_wh)
+def _steps(buys: _Curve, sells: _Curve, volume_wh: int, spread_share: Decimal) -> tuple[list[int], ...]:
+    """The columns of `Step`, one row wherever either curve changes its price."""
+    edges = np.sort(np.concatenate((buys.cumulative_wh, sells.cumulative_wh)))
     edges = np.append(edges[edges < volume_wh], volume_wh)
+    edges = edges[np.diff(edges, prepend=0) > 0]
     highs = -buys.levels[np.searchsorted(buys.cumulative_wh, edges)]
     lows = sells.levels[np.searchsorted(sells.cumulative_wh, edges)]
-    widths = np.diff(edges, prepend=0)
-    return tuple(
-        Step(width, price_between(high, low, spread_share), high, low)
-        for width, high, low in zip(widths.tolist(), highs.tolist(), lows.tolist(), strict=True)
-    )
+    numerator, denominator = spread_share.as_integer_ratio()
+    exact = np.int64 if max(largest(highs), largest(lows), 1) * denominator < 2**60 else object
+    weighted = highs.astype(exact) * (denominator - numerator) + lows.astype(exact) * numerator
+    prices = multiply_divide(weighted, 1, denominator)
+    return np.diff(edges, prepend=0).tolist(), prices.tolist(), highs.tolist(), lows.tolist()

@@ -15,7 +15,7 @@ from typing import NamedTuple
 from ejiaoyi.rules.units import divide
 from ejiaoyi.wholesale.clearing.lots import HALF, LOT_WH, pair_off, share_out
 from ejiaoyi.wholesale.clearing.network import MILLION, Path, TieRoom
-from ejiaoyi.wholesale.clearing.welfare import Column, maximise
+from ejiaoyi.wholesale.clearing.welfare import Variable, maximise
 
 _VOLUME_BONUS = 1e-5
 """Added to each spread, far below one tick, so that a spread of exactly zero still trades."""
@@ -164,9 +164,7 @@ def _propose(
     limits = [limit_wh / unit_wh for limit_wh in tie_limits_wh.values()] + [0.0] * len(supplies)
     tie_row = {tie: row for row, tie in enumerate(tie_limits_wh)}
     area_row = {area: row for row, area in enumerate(supplies, len(tie_row))}
-    gains: list[float] = []
-    uppers: list[float] = []
-    columns: list[Column] = []
+    variables = []
     wanted: list[tuple[list[int], int, Path]] = []
     for area, levels in demands.items():
         inbound = [
@@ -180,18 +178,18 @@ def _propose(
                 exact_price = path.exact_sending_price(price)
                 if exact_price >= supplies[path.origin].prices[0] * MILLION:
                     kept = 1 - path.loss_ppm / MILLION
-                    gains.append(exact_price / MILLION + _VOLUME_BONUS)
-                    uppers.append(level_wh / unit_wh / kept)
-                    columns.append([*tie_loads, (area_row[path.origin], 1.0), (len(limits), kept)])
+                    gain, level = exact_price / MILLION + _VOLUME_BONUS, level_wh / unit_wh
+                    entries = [*tie_loads, (area_row[path.origin], 1.0), (len(limits), kept)]
+                    variables.append(Variable(gain, level / kept, entries, len(limits), level))
                     wanted.append((rows, level_wh, path))
             limits.append(level_wh / unit_wh)
     if not wanted:
         return []
     for area, supply in supplies.items():
-        gains += (-price for price in supply.prices)
-        uppers += (level_wh / unit_wh for level_wh in supply.level_wh)
-        columns += ([(area_row[area], -1.0)] for _ in supply.prices)
-    solution = maximise(gains, uppers, columns, limits).tolist()
+        for price, level_wh in zip(supply.prices, supply.level_wh, strict=True):
+            level = level_wh / unit_wh
+            variables.append(Variable(-price, level, [(area_row[area], -1.0)], (area, price), level))
+    solution = maximise(variables, limits).tolist()
     return [
         (row, path, round(sent * _LOTS_PER_UNIT * bids[row].volume_wh / level_wh, 4))
         for (rows, level_wh, path), sent in zip(wanted, solution, strict=False)

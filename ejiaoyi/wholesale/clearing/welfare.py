@@ -1,6 +1,7 @@
 """The linear programme behind multi-path clearing, solved by HiGHS. The only place with floats."""
 
-from typing import TYPE_CHECKING
+from collections.abc import Hashable, Sequence
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -9,25 +10,31 @@ if TYPE_CHECKING:
     import highspy
 
 Floats = NDArray[np.float64]
-Column = list[tuple[int, float]]
-"""A variable's `(row, coefficient)` entries."""
 
 _ZERO = 1e-7
 _TIE_BREAK_ITERATIONS = 20_000
 
 
-def maximise(gains: list[float], uppers: list[float], columns: list[Column], limits: list[float]) -> Floats:
-    """Maximise `gains @ x` with `0 <= x <= uppers` and each row within its limit.
+class Variable(NamedTuple):
+    """A volume from 0 to `upper` that fills some `level` of bids. One level's variables are adjacent."""
 
-    Among equally good answers, the one nearest to pro rata by `uppers` is returned, so that no
-    bidder is favoured for its place in the list.
+    gain: float
+    upper: float
+    entries: list[tuple[int, float]]
+    """Its coefficient in each row that it loads."""
+    level: Hashable
+    level_volume: float
+
+
+def maximise(variables: Sequence[Variable], limits: Sequence[float]) -> Floats:
+    """Maximise the total gain with each row within its limit.
+
+    Among equally good answers, the one that fills the levels most nearly pro rata is returned, so
+    that no bidder is favoured for its place in the list.
     """
-    import highspy
-
-    upper, limit = np.array(uppers), np.array(limits)
-    solver = _load(np.negative(gains), upper, columns, np.full(len(limit), -np.inf), limit)
-    solver.run()
-    if solver.getModelStatus() != highspy.HighsModelStatus.kOptimal:
+    limit = np.array(limits)
+    solver = _load(variables, [-variable.gain for variable in variables], np.full(len(limit), -np.inf), limit)
+    if not _solves(solver):
         raise ArithmeticError(f"HiGHS found no optimum: {solver.getModelStatus()}")
     solution = solver.getSolution()
     best = np.array(solution.col_value)
@@ -36,46 +43,55 @@ def maximise(gains: list[float], uppers: list[float], columns: list[Column], lim
     free = np.flatnonzero(np.abs(solution.col_dual) < _ZERO)
     binding = np.abs(solution.row_dual) >= _ZERO
     if len(free) > binding.sum():
-        fixed_load = np.array(solution.row_value)
+        left = limit - np.array(solution.row_value)
         for index in free:
-            for row, coefficient in columns[index]:
-                fixed_load[row] -= coefficient * best[index]
-        left = limit - fixed_load
-        evened = _even_out(upper[free], [columns[i] for i in free], np.where(binding, left, -np.inf), left)
+            for row, coefficient in variables[index].entries:
+                left[row] += coefficient * best[index]
+        evened = _even_out([variables[index] for index in free], np.where(binding, left, -np.inf), left)
         if evened is not None:
             best[free] = evened
     return best
 
 
-def _even_out(upper: Floats, columns: list[Column], floor: Floats, limit: Floats) -> Floats | None:
-    """Minimise the sum of `x * x / upper`, whose answer is pro rata wherever the rows allow."""
+def _even_out(variables: Sequence[Variable], floor: Floats, limit: Floats) -> Floats | None:
+    """Minimise the sum over levels of volume x (share filled) squared: pro rata where rows allow."""
     import highspy
 
-    count = len(upper)
-    solver = _load(np.zeros(count), upper, columns, floor, limit)
+    scale = max(variable.level_volume for variable in variables)
+    starts, rows, values = [0], [], []
+    for column, variable in enumerate(variables):
+        for row in range(column, len(variables)):
+            if variables[row].level != variable.level:
+                break
+            rows.append(row)
+            values.append(scale * variable.level_volume / (variable.upper * variables[row].upper))
+        starts.append(len(rows))
+    solver = _load(variables, [0.0] * len(variables), floor, limit)
     solver.setOptionValue("qp_iteration_limit", _TIE_BREAK_ITERATIONS)
-    solver.setOptionValue("qp_regularization_value", 0.0)
-    diagonal = np.arange(count + 1, dtype=np.int32)
-    triangular = highspy.HessianFormat.kTriangular
-    solver.passHessian(count, count, triangular, diagonal, diagonal[:-1], upper.max() / upper)
+    solver.setOptionValue("qp_regularization_value", 1e-10)
+    triangle = np.array(starts, np.int32), np.array(rows, np.int32), np.array(values)
+    solver.passHessian(len(variables), len(values), highspy.HessianFormat.kTriangular, *triangle)
+    return np.array(solver.getSolution().col_value) if _solves(solver) else None
+
+
+def _solves(solver: "highspy.Highs") -> bool:
+    import highspy
+
     solver.run()
-    if solver.getModelStatus() != highspy.HighsModelStatus.kOptimal:
-        return None
-    return np.array(solver.getSolution().col_value)
+    return bool(solver.getModelStatus() == highspy.HighsModelStatus.kOptimal)
 
 
-def _load(
-    costs: Floats, upper: Floats, columns: list[Column], floor: Floats, limit: Floats
-) -> "highspy.Highs":
+def _load(variables: Sequence[Variable], costs: list[float], floor: Floats, limit: Floats) -> "highspy.Highs":
     import highspy
 
     model = highspy.HighsLp()
-    model.num_col_, model.num_row_ = len(columns), len(limit)
-    model.col_cost_, model.col_lower_, model.col_upper_ = costs, np.zeros(len(columns)), upper
+    model.num_col_, model.num_row_ = len(variables), len(limit)
+    model.col_cost_, model.col_lower_ = np.array(costs), np.zeros(len(variables))
+    model.col_upper_ = np.array([variable.upper for variable in variables])
     model.row_lower_, model.row_upper_ = floor, limit
-    model.a_matrix_.start_ = np.cumsum([0, *map(len, columns)]).tolist()
-    model.a_matrix_.index_ = [row for column in columns for row, _ in column]
-    model.a_matrix_.value_ = [value for column in columns for _, value in column]
+    model.a_matrix_.start_ = np.cumsum([0, *(len(variable.entries) for variable in variables)]).tolist()
+    model.a_matrix_.index_ = [row for variable in variables for row, _ in variable.entries]
+    model.a_matrix_.value_ = [value for variable in variables for _, value in variable.entries]
     solver = highspy.Highs()
     for option, value in {"output_flag": False, "threads": 1, "presolve": "off"}.items():
         solver.setOptionValue(option, value)
