@@ -27,6 +27,14 @@ class Membership(models.TextChoices):
     APPLYING = "applying", _("Applying to join")
     ACTIVE = "active", _("In the market")
     EXITED = "exited", _("Left the market")
+    NOT_ADMITTED = "not_admitted", _("Not admitted")
+
+
+BONDED_KINDS = (Kind.RETAILER, Kind.AGGREGATOR)
+"""Those who trade for others, and so need assets, a bond and publicity."""
+KINDS_WITH_UNITS = (Kind.PLANT, Kind.STORAGE)
+KINDS_WITH_ACCOUNTS = (Kind.USER, *KINDS_WITH_UNITS)
+CURRENT = (Membership.APPLYING, Membership.ACTIVE)
 
 
 class Participant(models.Model):
@@ -38,6 +46,8 @@ class Participant(models.Model):
     credit_code = models.CharField(max_length=18, db_index=True)
     status = models.CharField(max_length=20, choices=Membership, default=Membership.APPLYING)
     entered_date = models.DateField(null=True, blank=True)
+    exit_month = models.DateField(null=True, blank=True, help_text="The first month without it.")
+    has_arrears = models.BooleanField(default=False, help_text="Kept in step with its `Arrear` records.")
     is_suspended = models.BooleanField(default=False)
     area = models.CharField(max_length=2, blank=True, help_text="Province, as QH or SH.")
     group = models.CharField(max_length=200, blank=True, help_text="The controlling group, if any.")
@@ -48,8 +58,22 @@ class Participant(models.Model):
         null=True, blank=True, help_text="The approved yearly use of a user without a year's readings."
     )
     entered_as_wholesale = models.BooleanField(default=False, help_text="A user that chose to buy wholesale.")
+    legal_representative = models.CharField(max_length=60, blank=True)
+    address = models.CharField(max_length=200, blank=True)
+    contact = models.CharField(max_length=60, blank=True)
+    telephone = models.CharField(max_length=30, blank=True)
+    licence_number = models.CharField(max_length=60, blank=True, help_text="Its 电力业务许可证.")
+    runs_distribution = models.BooleanField(default=False, help_text="A retailer with a network of its own.")
+    professionals = models.PositiveIntegerField(default=0, help_text="Its qualified full-time staff.")
 
     class Meta:
+        constraints = [
+            models.UniqueConstraint(
+                name="registered_once_in_each_capacity",
+                fields=["market", "kind", "credit_code"],
+                condition=models.Q(status__in=CURRENT),
+            )
+        ]
         indexes = [models.Index(name="participant_by_kind", fields=["market", "kind", "status"])]
 
     def __str__(self) -> str:

@@ -1,0 +1,94 @@
+"""Bonds and assets as a limit on trading, for the order and bidding paths.
+
+Callers hold the participant's lock from the check until the volume is recorded.
+"""
+
+from collections import defaultdict
+from collections.abc import Collection, Iterable, Mapping
+from datetime import date
+
+from django.db import connection
+from django.db.models import F, QuerySet, Sum
+from django.utils.translation import gettext as _
+
+from ejiaoyi.accounts.actor import Actor
+from ejiaoyi.accounts.cover import Book, Cover
+from ejiaoyi.accounts.models.collateral import Bond, BondStatus, ContractedVolume
+from ejiaoyi.accounts.models.participants import BONDED_KINDS, Participant
+from ejiaoyi.rules.parameters.membership import BOND_BASIS
+from ejiaoyi.rules.periods import add_months
+from ejiaoyi.rules.refusal import Refusal
+
+_ADD_VOLUMES = f"""
+    INSERT INTO {ContractedVolume._meta.db_table} AS total (participant_id, month, volume_wh, book)
+    SELECT *, %s FROM unnest(%s::bigint[], %s::date[], %s::bigint[])
+    ON CONFLICT (participant_id, month, book) DO UPDATE SET volume_wh = total.volume_wh + excluded.volume_wh
+"""
+
+
+def record_book(book: Book, deltas_wh: Mapping[tuple[int, date], int]) -> None:
+    """Add to the totals of many participants at once, by participant id and month. One query."""
+    rows = sorted((*key, int(delta_wh)) for key, delta_wh in deltas_wh.items() if delta_wh)
+    if rows:
+        with connection.cursor() as cursor:
+            cursor.execute(_ADD_VOLUMES, [str(book), *map(list, zip(*rows, strict=True))])
+
+
+def record_volumes(participant_id: int, book: Book, deltas_wh: Mapping[date, int]) -> None:
+    """Add to one participant's totals, by month; a reduction is negative."""
+    record_book(book, {(participant_id, month): delta_wh for month, delta_wh in deltas_wh.items()})
+
+
+def bonds_in_force(day: date) -> QuerySet[Bond]:
+    return Bond.objects.filter(status=BondStatus.ACCEPTED, start_date__lte=day, expiry_date__gte=day)
+
+
+def lodged_fen(actor: Actor, participant_ids: Iterable[int]) -> dict[int, int]:
+    """What is left of the bonds in force today. Those without any are absent. One query."""
+    bonds = bonds_in_force(actor.today).filter(participant__in=participant_ids, drawn_fen__lt=F("amount_fen"))
+    totals = bonds.values_list("participant").annotate(left=Sum(F("amount_fen") - F("drawn_fen")))
+    return {participant_id: int(left) for participant_id, left in totals}
+
+
+def covers_of(actor: Actor, participants: Collection[Participant]) -> dict[int, Cover]:
+    """By id, for the retailers and aggregators among `participants`. Two queries."""
+    bonded = {each.pk: each for each in participants if each.kind in BONDED_KINDS}
+    if not bonded:
+        return {}
+    month, parameters, lodged = actor.month, actor.parameters, lodged_fen(actor, bonded.keys())
+    totals = ContractedVolume.objects.filter(participant__in=bonded.keys(), month__gt=add_months(month, -12))
+    volumes: dict[int, dict[tuple[str, date], int]] = defaultdict(dict)
+    for pk, book, delivery, volume_wh in totals.values_list("participant", "book", "month", "volume_wh"):
+        volumes[pk][book, delivery] = volume_wh
+    return {
+        pk: Cover(each.name, month, lodged.get(pk, 0), each.assets_fen, volumes[pk], parameters)
+        for pk, each in bonded.items()
+    }
+
+
+def cover_of(actor: Actor, participant: Participant) -> Cover | None:
+    """None for the kinds of participant that need no bond."""
+    return covers_of(actor, [participant]).get(participant.pk)
+
+
+def no_bond(actor: Actor, participant: Participant) -> Refusal:
+    return Refusal(
+        "no_bond",
+        _("%(name)s has no performance bond in force."),
+        article=BOND_BASIS.under(actor.rulebook),
+        name=participant,
+    )
+
+
+def require_bond(actor: Actor, participant: Participant) -> None:
+    """Refuse a retailer or aggregator that has no bond in force (Retail 20). One query."""
+    if participant.kind in BONDED_KINDS and not lodged_fen(actor, [participant.pk]):
+        raise no_bond(actor, participant)
+
+
+def require_cover(actor: Actor, participant: Participant, book: Book, deltas_wh: Mapping[date, int]) -> None:
+    """Refuse added volume, by month, without a bond or beyond the bond or the assets. Two queries."""
+    if any(wh > 0 for wh in deltas_wh.values()) and (cover := cover_of(actor, participant)):
+        if not cover.lodged_fen:
+            raise no_bond(actor, participant)
+        cover.require_room(book, deltas_wh)
