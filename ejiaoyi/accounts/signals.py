@@ -24,7 +24,7 @@ aggregation_obstacles = Signal()
 say why it cannot join an aggregator for those months, such as a binding to a retailer (Qinghai 16)."""
 
 accounts_declared = Signal()
-"""Sent with `actor` and `accounts`, the `DeclaredAccount`s of an applicant. Receivers refuse unusable ones."""
+"""Sent with `actor` and `accounts`, the `DeclaredAccount`s of an applicant. Receivers refuse bad ones."""
 
 participants_entered = Signal()
 """Sent with `actor` and `entries`: pairs of a new member and the `DeclaredAccount`s that it brings."""

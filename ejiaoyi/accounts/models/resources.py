@@ -10,6 +10,16 @@ from ejiaoyi.accounts.models.guards import frozen
 from ejiaoyi.accounts.models.participants import Participant, Source
 
 
+class Siting(models.TextChoices):
+    """The classes by which Chongqing 53 to 55 work out what a unit may sell."""
+
+    CENTRALISED = "centralised", _("Centralised")
+    DISPERSED = "dispersed", _("Household solar or dispersed wind")
+    METROPOLITAN = "metropolitan", _("Commercial solar in the metropolitan area")
+    COMMERCIAL = "commercial", _("Commercial solar elsewhere")
+    LARGE_COMMERCIAL = "large_commercial", _("Large commercial solar")
+
+
 class GeneratingUnit(models.Model):
     """A plant's unit or project batch, or a storage unit.
 
@@ -20,6 +30,7 @@ class GeneratingUnit(models.Model):
     name = models.CharField(max_length=100)
     source = models.CharField(max_length=20, choices=Source, blank=True, help_text="Blank for storage.")
     capacity_kw = models.PositiveBigIntegerField()
+    siting = models.CharField(max_length=20, choices=Siting, default=Siting.CENTRALISED)
     storage_wh = models.PositiveBigIntegerField(default=0)
     account_number = models.CharField(max_length=40, blank=True, help_text="The account that meters it.")
     project_code = models.CharField(
