@@ -1,7 +1,6 @@
 import json
 from decimal import Decimal
 from fractions import Fraction
-from pathlib import Path
 
 import pytest
 from hypothesis import given, settings
@@ -15,26 +14,18 @@ from ejiaoyi.rules.parameters.base import Parameters
 from ejiaoyi.rules.refusal import Refusal
 from ejiaoyi.rules.splitting import split
 from ejiaoyi.rules.units import round_to
+from tests.support import assert_case, worked_cases
 
-CASES = json.loads((Path(__file__).parent / "retail_bill_cases.json").read_text("utf-8"))
 QINGHAI = Parameters("qinghai")
 
 
-def assert_holds(expected, result):
-    for key, value in expected.items():
-        if isinstance(value, dict):
-            assert_holds(value, result[key])
-        else:
-            assert Decimal(result[key]) == Decimal(value)
-
-
-@pytest.mark.parametrize("entry", CASES, ids=lambda entry: entry["name"])
+@pytest.mark.parametrize("entry", worked_cases("retail_bill"))
 def test_worked_cases(entry):
-    assert_holds(entry["expected"], calculate(entry["case"]))
+    assert_case(entry)
 
 
 def case(contract=None, **changes):
-    base = CASES[0]["case"]
+    base = worked_cases("retail_bill")[0].values[0]["case"]
     return base | {"contracts": [base["contracts"][0] | (contract or {})]} | changes
 
 
