@@ -4,8 +4,7 @@ from collections.abc import Iterable, Sequence
 from datetime import date
 
 from django.db import transaction
-from django.db.models import Exists, OuterRef, Q, QuerySet
-from django.db.models.functions import Coalesce
+from django.db.models import Q, QuerySet
 from django.dispatch import Signal
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_noop
@@ -31,14 +30,7 @@ _NOT_FROM_TRADES = (Series.GRID_AGENCY, Series.BENCHMARK)
 
 def current(market: Market) -> QuerySet[PublishedPrice]:
     """The version that holds, of every price there is."""
-    prices = PublishedPrice.objects.filter(market=market)
-    newer = prices.alias(rival=Coalesce("participant", 0)).filter(
-        series=OuterRef("series"),
-        month=OuterRef("month"),
-        rival=Coalesce(OuterRef("participant"), 0),
-        version__gt=OuterRef("version"),
-    )
-    return prices.filter(~Exists(newer), is_withdrawn=False)
+    return PublishedPrice.objects.filter(market=market, is_current=True, is_withdrawn=False)
 
 
 def latest(
@@ -148,7 +140,7 @@ def _last_version(
     versions = PublishedPrice.objects.filter(
         market=market, series=series, month=month_of(month), participant=participant
     )
-    return versions.order_by("version").last()
+    return versions.filter(is_current=True).first()
 
 
 def _lock(
@@ -161,6 +153,9 @@ def _lock(
 
 def _add_version(actor: Actor, price: PublishedPrice, last: PublishedPrice | None) -> PublishedPrice:
     price.market, price.published_at, price.version = actor.market, actor.now, last.version + 1 if last else 1
+    if last:
+        last.is_current = False
+        last.save(update_fields=["is_current"])
     price.save()
     audit.record(actor, gettext_noop("Price published"), price, version=price.version)
     price_published.send(PublishedPrice, actor=actor, price=price)

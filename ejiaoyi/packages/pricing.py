@@ -56,6 +56,13 @@ class DeviationPrices:
 
         return cls(times(parameters[OVER_USE_FACTOR]), times(parameters[UNDER_USE_FACTOR]))
 
+    @classmethod
+    def joined(cls, months: Sequence["DeviationPrices"]) -> "DeviationPrices":
+        """Several months' prices, for contracts that each say which `month` they are in."""
+        return cls(
+            np.concatenate([each.over for each in months]), np.concatenate([each.under for each in months])
+        )
+
 
 class ContractMonth(NamedTuple):
     """One contract in one month."""
@@ -77,6 +84,8 @@ class Contracts:
     """Rows of `tariff_table`."""
     volume_wh: IntArray
     wholesale_price: IntArray
+    month: IntArray | int = 0
+    """Each contract's place in `DeviationPrices.joined`, where one call bills several months."""
 
 
 class BillLine(NamedTuple):
@@ -165,7 +174,8 @@ def bill(metered_wh: IntArray, contracts: Contracts, deviation_prices: Deviation
     borne_wh = _borne(share_wh - contracts.volume_wh, contracts.volume_wh, tariffs)
     deviation_price = deviation_fen = np.zeros_like(borne_wh)
     if borne_wh.any():
-        over, under = deviation_prices.over[hourly], deviation_prices.under[hourly]
+        row = 2 * contracts.month + hourly
+        over, under = deviation_prices.over[row], deviation_prices.under[row]
         deviation_price = over * (borne_wh > 0) + under * (borne_wh < 0)
         deviation_fen = units.amounts_fen(borne_wh, deviation_price - price)
     energy_fen = units.amounts_fen(share_wh, price)

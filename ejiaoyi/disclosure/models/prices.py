@@ -2,7 +2,7 @@ from django.contrib.postgres.fields import ArrayField
 from django.db import models
 from django.utils.translation import gettext_lazy as _
 
-from ejiaoyi.accounts.models.guards import append_only
+from ejiaoyi.accounts.models.guards import frozen
 from ejiaoyi.accounts.models.markets import Market
 from ejiaoyi.accounts.models.participants import Participant
 from ejiaoyi.rules.periods import HOURS, format_month
@@ -50,6 +50,7 @@ class PublishedPrice(models.Model):
     )
     volume_wh = models.BigIntegerField(default=0)
     is_withdrawn = models.BooleanField(default=False, help_text="From this version on there is no price.")
+    is_current = models.BooleanField(default=True, help_text="No later version exists.")
     is_entered = models.BooleanField(
         default=False, help_text="Entered by a person, not computed from trades."
     )
@@ -69,7 +70,12 @@ class PublishedPrice(models.Model):
                 | (~models.Q(series__in=RETAILER_SERIES) & models.Q(participant__isnull=True)),
             ),
         ]
-        triggers = append_only()
+        indexes = [
+            models.Index(
+                name="prices_that_hold", fields=["market", "month"], condition=models.Q(is_current=True)
+            )
+        ]
+        triggers = frozen("series", "month", "participant", "version", "average", "hourly", "volume_wh")
 
     def __str__(self) -> str:
         return f"{self.get_series_display()} {format_month(self.month)}"

@@ -1,0 +1,1 @@
+"""What shoppers see: the catalogue, with each package costed on their own load."""
