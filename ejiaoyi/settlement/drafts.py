@@ -75,6 +75,8 @@ class Line:
     figures: Sequence[Figure] = ()
     workings: Table | None = None
     evidence: Sequence[Evidence] = ()
+    is_deviation: bool = False
+    """Lists the amount among deviation charges though its account is not `DEVIATION` (Yunnan 145)."""
     in_cases: bool = False
     """True where the draft's `cases` compute this amount. Every other line gets a case of its own:
     `volume_wh × price`, or the sum over `products`, or failing both the amount as stated."""
@@ -108,6 +110,11 @@ class StatementDraft:
     """What all of the lines rest on."""
     memo: Sequence[Figure] = ()
     """Figures shown under the total without being part of it."""
+    retailer_id: int | None = None
+    """The retailer on the other side of a retail statement, which may read it too."""
+    parts: Sequence[int] = ()
+    """The statements that this one adds up. Their cases are its own."""
+    margin_fen: int | None = None
 
     @property
     def total_fen(self) -> int:
@@ -123,3 +130,4 @@ class Waiting:
     code: str = "missing_readings"
     """For programs and filters: `missing_readings`, `missing_price`, or another short name."""
     scope: str = ""
+    retailer_id: int | None = None

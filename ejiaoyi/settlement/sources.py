@@ -9,19 +9,22 @@ issued statement changes nothing, and one that differs becomes a revision or a c
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from datetime import date
-from typing import Any
 
+from ejiaoyi.accounts.actor import Actor
+from ejiaoyi.accounts.models.markets import Market
+from ejiaoyi.rules.parameters.base import Parameters
 from ejiaoyi.settlement.drafts import Book, StatementDraft, Waiting
+from ejiaoyi.settlement.preparing import Prepared
 
 
 @dataclass(frozen=True)
 class Settling:
     """One step of a run, inside one transaction: whatever a source saves is kept or lost with it."""
 
-    actor: Any
-    market: Any
+    actor: Actor
+    market: Market
     month: date
-    parameters: Any
+    parameters: Parameters
     """The month's `Parameters`, frozen when the run began."""
     run_id: int
     participant_ids: Sequence[int] | None
@@ -32,8 +35,8 @@ class Settling:
 class Source:
     name: str
     book: Book
-    draft: Callable[[Settling], Iterable[StatementDraft | Waiting]]
-    participants: Callable[[Any, date], Iterable[int]] | None = None
+    draft: Callable[[Settling], Iterable[StatementDraft | Waiting | Prepared]]
+    participants: Callable[[Market, date], Iterable[int]] | None = None
     """Who is settled in a market and month. With it the work is shared out in steps of `step_size`."""
     step_size: int = 200
 
