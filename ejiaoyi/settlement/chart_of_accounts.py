@@ -24,6 +24,10 @@ class Account(StrEnum):
     """The difference between a node's price and the reference point's, on contracted energy."""
     TRUE_UP = "true_up"
     COMMISSIONING = "commissioning"
+    APPROVED = "approved"
+    """Energy bought at a price that the government approved (Yunnan 152)."""
+    SURPLUS_SPREAD = "surplus_spread"
+    """The spread on surplus priority generation, which its own statements share out (Chongqing 75)."""
     AGGREGATION = "aggregation"
     """Between an aggregator and its resources; nets to zero."""
     TRANSMISSION = "transmission"
@@ -50,6 +54,8 @@ LABELS = {
     Account.CONGESTION: gettext_noop("Reference point differences"),
     Account.TRUE_UP: gettext_noop("Metering true-up balance"),
     Account.COMMISSIONING: gettext_noop("Commissioning energy purchases"),
+    Account.APPROVED: gettext_noop("Energy at approved prices"),
+    Account.SURPLUS_SPREAD: gettext_noop("Spread on surplus priority generation"),
     Account.AGGREGATION: gettext_noop("Aggregation contract clearing"),
     Account.TRANSMISSION: gettext_noop("Transmission charges"),
     Account.LOSSES: gettext_noop("Transmission losses"),
