@@ -136,7 +136,7 @@ def lapse_due(actor: Actor) -> None:
 
 
 def supersede(actor: Actor, ids: Sequence[int]) -> list[Statement]:
-    """Retire statements that are about to be revised. Returns them, with the status that they were left in."""
+    """Retire statements that are about to be revised. Returns them as they are then."""
     if not ids:
         return []
     rows = Statement.objects.filter(pk__in=ids)

@@ -6,9 +6,10 @@ from ejiaoyi.rules import units
 from ejiaoyi.settlement.drafts import Line, StatementDraft
 
 
-def cases_of(draft: StatementDraft, rulebook: str) -> list[dict[str, Any]]:
+def cases_of(draft: StatementDraft, rulebook: str, sign: int = 1) -> list[dict[str, Any]]:
+    """`sign` −1 gives plain lines as the other party sees them, such as a penalty that a retailer pays."""
     plain = [
-        {"id": str(number), **_inputs(line)}
+        {"id": str(number), **_inputs(line, sign)}
         for number, line in enumerate(draft.lines, 1)
         if not line.in_cases
     ]
@@ -31,8 +32,9 @@ def products_of(line: Line) -> list[tuple[int, int]]:
     ]
 
 
-def _inputs(line: Line) -> dict[str, Any]:
+def _inputs(line: Line, sign: int) -> dict[str, Any]:
     products = [
-        {"mwh": units.json_mwh(wh), "price": units.json_yuan(price)} for wh, price in products_of(line)
+        {"mwh": units.json_mwh(sign * volume_wh), "price": units.json_yuan(price)}
+        for volume_wh, price in products_of(line)
     ]
-    return {"products": products} if products else {"amount": units.json_yuan(line.amount_fen)}
+    return {"products": products} if products else {"amount": units.json_yuan(sign * line.amount_fen)}

@@ -54,9 +54,7 @@ def start_run(actor: Actor, month: date, reason: str = "") -> Run:
     if is_complete and not reason.strip() and not changes.exists():
         raise Refusal(
             "reason_needed",
-            _(
-                "%(month)s is settled already. Give the reason for settling it again: participants will see it."
-            ),
+            _("%(month)s is settled already. Give a reason to settle it again: participants will see it."),
             article=qinghai(152),
             field="reason",
             month=periods.format_month(month),
@@ -81,7 +79,7 @@ def pending_changes(actor: Actor) -> QuerySet[InputChange]:
 
 
 def note_change(actor: Actor, month: date, what: Changed = Changed.OTHER) -> None:
-    """Call this when an input of `month` changes. If it has been settled, the exchange is asked to repeat it."""
+    """Call this when an input of `month` changes. If it is settled, the exchange is asked to repeat that."""
     is_settled = Run.objects.filter(market=actor.market, month=month).exists()
     if is_settled and not pending_changes(actor).filter(month=month, what=what).exists():
         InputChange.objects.create(market=actor.market, month=month, what=what, noted_at=actor.now)

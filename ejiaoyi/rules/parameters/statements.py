@@ -1,6 +1,8 @@
-"""Checking statements, allocating balances, and supply without a contract."""
+"""Checking statements, allocating balances, and the regulated parts of the delivered price."""
 
-from ejiaoyi.rules.articles import Basis, qinghai, retail, yangtze, yunnan
+from decimal import Decimal
+
+from ejiaoyi.rules.articles import Basis, qinghai, yangtze, yunnan
 from ejiaoyi.rules.parameters.base import Parameter, Unit
 from ejiaoyi.rules.rulebooks import Rulebook
 from ejiaoyi.rules.text import gettext_noop
@@ -58,4 +60,30 @@ CONGESTION_ALLOCATION = _allocation(
 )
 TRUE_UP_ALLOCATION = _allocation(
     "true_up_allocation", gettext_noop("Allocation of the metering true-up balance"), "grid"
+)
+
+
+def _charge(name: str, label: str, at_least: str = "0") -> Parameter[int]:
+    return Parameter(name, label, Unit.PRICE, qinghai(79), at_least=at_least, rulebooks=_WITH_RETAIL)
+
+
+_WITH_RETAIL = (Rulebook.QINGHAI, Rulebook.CHONGQING, Rulebook.YUNNAN)
+TRANSMISSION_TARIFFS = (
+    (220, _charge("transmission_tariff_220_kv", gettext_noop("Transmission tariff from 220 kV"))),
+    (110, _charge("transmission_tariff_110_kv", gettext_noop("Transmission tariff from 110 kV"))),
+    (35, _charge("transmission_tariff_35_kv", gettext_noop("Transmission tariff from 35 kV"))),
+    (1, _charge("transmission_tariff_1_kv", gettext_noop("Transmission tariff from 1 kV to below 35 kV"))),
+    (0, _charge("transmission_tariff_low_voltage", gettext_noop("Transmission tariff below 1 kV"))),
+)
+"""Each with the least voltage, in kV, that it applies to."""
+SYSTEM_OPERATION_PRICE = _charge("system_operation_price", gettext_noop("System operation charge"), "-1000")
+LEVIES_PRICE = _charge("levies_price", gettext_noop("Government funds and surcharges"))
+LINE_LOSS_PCT: Parameter[Decimal] = Parameter(
+    "line_loss_pct",
+    gettext_noop("Composite line loss rate"),
+    Unit.PERCENT,
+    qinghai(79),
+    at_least="0",
+    below="50",
+    rulebooks=_WITH_RETAIL,
 )

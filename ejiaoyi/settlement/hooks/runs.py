@@ -1,0 +1,52 @@
+"""The retail sources, what makes a settled month stale, and the duties that follow a run."""
+
+from datetime import date
+from typing import Any
+
+from django.db import transaction
+from django.dispatch import receiver
+
+from ejiaoyi.accounts.actor import Actor
+from ejiaoyi.accounts.duties import duty
+from ejiaoyi.disclosure.models.prices import PublishedPrice
+from ejiaoyi.disclosure.prices import price_published
+from ejiaoyi.metering.signals import readings_changed
+from ejiaoyi.settlement import checking, running
+from ejiaoyi.settlement.drafts import Book
+from ejiaoyi.settlement.models.runs import Changed, Run, RunStatus
+from ejiaoyi.settlement.models.statements import Statement, Status
+from ejiaoyi.settlement.retail import off_contract, users
+from ejiaoyi.settlement.sources import Source, register
+
+_ANNOUNCED_AT_ONCE = 10_000
+
+register(Source("retail", Book.RETAIL, users.draft_users, users.retail_users, users.STEP_SIZE))
+register(Source(off_contract.PENALTY_SOURCE, Book.RETAIL, off_contract.draft_penalties))
+duty(checking.lapse_due)
+
+
+@receiver(readings_changed)
+def _note_readings(actor: Actor, month: date, **_others: Any) -> None:
+    running.note_change(actor, month, Changed.READINGS)
+
+
+@receiver(price_published)
+def _note_price(actor: Actor, price: PublishedPrice, **_others: Any) -> None:
+    running.note_change(actor, price.month, Changed.PRICES)
+
+
+@duty
+def announce_statements(actor: Actor) -> None:
+    """After a run and in batches, so that a province's messages hold up neither it nor other duties."""
+    ended = Run.objects.filter(market=actor.market, announced_id__isnull=False).exclude(
+        status=RunStatus.RUNNING
+    )
+    for run in ended:
+        issued = Statement.objects.filter(market=run.market_id, month=run.month, run=run, status=Status.DRAFT)
+        batch = list(
+            issued.filter(pk__gt=run.announced_id or 0).defer("body").order_by("pk")[:_ANNOUNCED_AT_ONCE]
+        )
+        with transaction.atomic():
+            checking.announce(actor, batch)
+            run.announced_id = batch[-1].pk if len(batch) == _ANNOUNCED_AT_ONCE else None
+            run.save(update_fields=["announced_id"])
