@@ -64,6 +64,10 @@ class MeterFile:
         return len(self._places)
 
     @property
+    def accounts(self) -> int:
+        return len(self._numbers)
+
+    @property
     def directions(self) -> set[str]:
         return {direction for _number, _month, direction in self._places}
 

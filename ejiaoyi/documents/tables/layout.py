@@ -151,6 +151,8 @@ def _described(sheet: Sheet, header: Row) -> Layout:
         texts = (moments.split_moment(row.cell(heading.column).text)[0] for row in body)
         return any(map(moments.readings_of, texts))
 
+    # A column with both date and time outranks columns that were split from it.
+    time = _TIME.find(each for each in headings if _TIME.matches(each) and holds_dates(each)) or time
     labels = {"start": _STARTS, "end": _ENDS}
     said = next((key for key, names in labels.items() if time and Column(key, names).matches(time)), "")
     if time and (intervals or time is when or holds_dates(time)):

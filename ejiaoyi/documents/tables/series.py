@@ -216,9 +216,10 @@ class Scan:
             return Timeline.of_months(self._stamps, self._options)
         timeline = Timeline.of_times(self._stamps, self._options)
         if timeline.ends:
-            self.notes.append(_("Each time labels the end of its interval."))
+            note = _("Each time in the column “%(heading)s” labels the end of its interval.")
         else:
-            self.notes.append(_("Each time labels the start of its interval."))
+            note = _("Each time in the column “%(heading)s” labels the start of its interval.")
+        self.notes.append(note % {"heading": self._when[-1].cell.text})
         return timeline
 
     def _series_of(self, rows: IntArray, timeline: Timeline) -> Series:

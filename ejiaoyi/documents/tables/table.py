@@ -76,19 +76,30 @@ def open_table(
     file: IO[bytes], name: str, options: Options = NO_OPTIONS, *, max_bytes: int = limits.MAX_TEXT_BYTES
 ) -> Iterator[Table]:
     """Open a seekable binary file, which stays open afterwards."""
-    file.seek(0)
-    signature = file.read(4)
-    is_workbook = signature in (_ZIP, _COMPOUND_FILE)
-    file.seek(0, os.SEEK_END)
-    _limit_size(file.tell(), min(max_bytes, limits.MAX_WORKBOOK_BYTES) if is_workbook else max_bytes)
+    check_size(file, max_bytes)
+    is_workbook = _signature(file) in (_ZIP, _COMPOUND_FILE)
     with ExitStack() as stack:
-        if signature == _ZIP:
-            _limit_unpacked_size(file)
         sheets = _workbook_sheets(file, stack) if is_workbook else [_text_sheet(file, options)]
         filled = [sheet for sheet in sheets if sheet.head]
         if not filled:
             raise Refusal("empty_file", _("The file %(name)s is empty."), name=name)
         yield Table(name, filled)
+
+
+def check_size(file: IO[bytes], max_bytes: int = limits.MAX_TEXT_BYTES) -> None:
+    """Refuse a file that is too large, packed or unpacked, without reading it."""
+    signature = _signature(file)
+    if signature in (_ZIP, _COMPOUND_FILE):
+        max_bytes = min(max_bytes, limits.MAX_WORKBOOK_BYTES)
+    file.seek(0, os.SEEK_END)
+    _limit_size(file.tell(), max_bytes)
+    if signature == _ZIP:
+        _limit_unpacked_size(file)
+
+
+def _signature(file: IO[bytes]) -> bytes:
+    file.seek(0)
+    return file.read(4)
 
 
 def _limit_size(size: int, limit: int) -> None:
