@@ -1,0 +1,1 @@
+"""Environmental value, certificates, and tracing energy from plant to user."""
