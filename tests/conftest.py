@@ -1,17 +1,21 @@
 import shutil
-from contextlib import ExitStack
+from contextlib import ExitStack, contextmanager
 from datetime import datetime, timedelta
 from pathlib import Path
 
 import pytest
 from django.conf import settings as django_settings
+from django.db import connection
+from django.test.utils import setup_databases
 from django.utils import translation
 from hypothesis import HealthCheck
 from hypothesis import settings as hypothesis_settings
 
 from ejiaoyi.accounts import clock as market_clock
 from ejiaoyi.config import environment
+from ejiaoyi.config.demo.story import build_demo
 from ejiaoyi.config.postgres import EmbeddedPostgres
+from ejiaoyi.documents import seals
 from ejiaoyi.rules.periods import MARKET_ZONE
 from tests.factories import make_market
 
@@ -29,18 +33,23 @@ hypothesis_settings.load_profile("seeded")
 @pytest.fixture(scope="session", autouse=True)
 def data_dir():
     django_settings.DATA_DIR.mkdir(exist_ok=True)
+    seals.create_self_signed(Path(django_settings.SEAL_FILE), "ejiaoyi tests")
     yield django_settings.DATA_DIR
     shutil.rmtree(django_settings.DATA_DIR, ignore_errors=True)
 
 
 @pytest.fixture(scope="session")
-def django_db_modify_db_settings(data_dir):
+def django_db_setup(data_dir, django_test_environment, django_db_blocker):
     """Each test process has an embedded PostgreSQL of its own."""
     postgres = EmbeddedPostgres(environment.embedded_postgres().folder, durable=False)
     postgres.start()
-    yield postgres
-    postgres.stop("immediate")
-    shutil.rmtree(postgres.socket_folder, ignore_errors=True)
+    try:
+        with django_db_blocker.unblock():
+            setup_databases(verbosity=0, interactive=False, serialized_aliases=())
+        yield postgres
+    finally:
+        postgres.stop("immediate")
+        shutil.rmtree(postgres.socket_folder, ignore_errors=True)
 
 
 class Clock:
@@ -81,3 +90,52 @@ def shared_data():
     if not folder.is_dir():
         pytest.skip("../shared/data is not beside this checkout")
     return folder
+
+
+@contextmanager
+def _using_database(name):
+    before = connection.settings_dict["NAME"]
+    connection.close()
+    connection.settings_dict["NAME"] = name
+    try:
+        yield
+    finally:
+        connection.close()
+        connection.settings_dict["NAME"] = before
+
+
+def _copy_database(source, copy):
+    with _using_database("postgres"), connection.cursor() as cursor:
+        cursor.execute(
+            "SELECT pg_terminate_backend(pid, 5000) FROM pg_stat_activity WHERE datname = %s", [source]
+        )
+        cursor.execute(f"DROP DATABASE IF EXISTS {copy} WITH (FORCE)")
+        cursor.execute(f"CREATE DATABASE {copy} TEMPLATE {source}")
+
+
+@pytest.fixture(scope="session")
+def demo_template(django_db_setup, django_db_blocker):
+    with django_db_blocker.unblock():
+        _copy_database(connection.settings_dict["NAME"], "demo_template")
+        with _using_database("demo_template"):
+            return build_demo(datetime(2027, 3, 18, 10, tzinfo=MARKET_ZONE))
+
+
+@pytest.fixture
+def demo(demo_template, django_db_blocker, clock, settings):
+    """The demo's `World`, in a database of this test's own. Do not ask for `db` or `market` as well."""
+    settings.DEMO = True
+    clock.set(demo_template.now)
+    demo_template.refresh()
+    with django_db_blocker.unblock():
+        _copy_database("demo_template", "demo")
+        with _using_database("demo"):
+            yield demo_template
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    for item in items:
+        if "demo" in item.fixturenames:
+            # One process builds the demo, once.
+            item.add_marker(pytest.mark.xdist_group("demo"))

@@ -1,6 +1,6 @@
 """Messages to participants and officials, shown in the inbox and sent by e-mail where that is configured."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 
 from django.conf import settings
 from django.db.models import Model, QuerySet
@@ -30,18 +30,29 @@ def notify(
     recipients can see. A message with a `once` key reaches each recipient once, however often it is sent.
     """
     recipients = [to] if isinstance(to, Participant | int | Role) else to
-    messages = []
-    for recipient in recipients:
+    notify_each(actor, template, ((recipient, subject, figures) for recipient in recipients), once=once)
+
+
+def notify_each(
+    actor: Actor,
+    template: str,
+    letters: Iterable[tuple[Recipient, Model | None, Mapping[str, object]]],
+    *,
+    once: str = "",
+) -> None:
+    """Like `notify`, with a subject and figures of its own for each recipient."""
+    messages, now = [], actor.now
+    for recipient, subject, figures in letters:
         address = recipient.pk if isinstance(recipient, Participant) else recipient
         messages.append(
             Message(
-                market=actor.market,
+                market_id=actor.market.pk,
                 participant_id=None if isinstance(address, Role) else address,
                 role=address if isinstance(address, Role) else "",
                 template=template,
                 figures={name: str(value) for name, value in figures.items()},
                 once_key=once and f"{once}:{address}",
-                sent_at=actor.now,
+                sent_at=now,
                 awaits_email=bool(settings.EMAIL_HOST),
                 **reference(subject),
             )
@@ -54,3 +65,7 @@ def messages_for(actor: Actor) -> QuerySet[Message]:
     return (
         messages if actor.participant else messages.filter(role__in=actor.login.roles if actor.login else [])
     )
+
+
+def mark_read(actor: Actor, messages: QuerySet[Message]) -> None:
+    messages.filter(read_at=None).update(read_at=actor.now)

@@ -54,6 +54,7 @@ INSTALLED_APPS = [
 MIDDLEWARE = [
     "django.middleware.security.SecurityMiddleware",
     "whitenoise.middleware.WhiteNoiseMiddleware",
+    "ejiaoyi.accounts.web.language.LanguageMiddleware",
     "django.contrib.sessions.middleware.SessionMiddleware",
     "django.middleware.common.CommonMiddleware",
     "django.middleware.csrf.CsrfViewMiddleware",
@@ -61,6 +62,7 @@ MIDDLEWARE = [
     "django.contrib.messages.middleware.MessageMiddleware",
     "django.middleware.clickjacking.XFrameOptionsMiddleware",
     "django_htmx.middleware.HtmxMiddleware",
+    "ejiaoyi.accounts.web.guard.GuardMiddleware",
     "axes.middleware.AxesMiddleware",
 ]
 ROOT_URLCONF = "ejiaoyi.config.urls"
@@ -70,7 +72,11 @@ TEMPLATES = [
         "DIRS": [environment.PACKAGE_DIR / "templates"],
         "APP_DIRS": True,
         "OPTIONS": {
-            "builtins": ["django.templatetags.i18n", "django.templatetags.static"],
+            "builtins": [
+                "django.templatetags.i18n",
+                "django.templatetags.static",
+                "ejiaoyi.accounts.templatetags.site",
+            ],
             "context_processors": [
                 "django.template.context_processors.request",
                 "django.contrib.messages.context_processors.messages",
@@ -78,6 +84,23 @@ TEMPLATES = [
         },
     }
 ]
+FORM_RENDERER = "django.forms.renderers.TemplatesSetting"
+
+REST_FRAMEWORK = {
+    "DEFAULT_AUTHENTICATION_CLASSES": ["rest_framework.authentication.SessionAuthentication"],
+    "DEFAULT_RENDERER_CLASSES": ["rest_framework.renderers.JSONRenderer"],
+    "DEFAULT_METADATA_CLASS": None,
+    "DEFAULT_SCHEMA_CLASS": "drf_spectacular.openapi.AutoSchema",
+    "EXCEPTION_HANDLER": "ejiaoyi.accounts.web.api_base.handle_error",
+    "URL_FORMAT_OVERRIDE": None,
+}
+SPECTACULAR_SETTINGS = {
+    "TITLE": "ejiaoyi",
+    "VERSION": "1",
+    "DESCRIPTION": "Quantities are decimal strings in MWh, yuan/MWh and yuan.",
+    "SERVE_INCLUDE_SCHEMA": False,
+    "POSTPROCESSING_HOOKS": [],
+}
 
 DATABASES: dict[str, Any] = {
     "default": dj_database_url.parse(
@@ -97,6 +120,7 @@ AUTH_PASSWORD_VALIDATORS = [
     {"NAME": "django.contrib.auth.password_validation.CommonPasswordValidator"},
     {"NAME": "django.contrib.auth.password_validation.NumericPasswordValidator"},
 ]
+CSRF_FAILURE_VIEW = "ejiaoyi.config.errors.stale_form"
 LOGIN_URL = "login"
 LOGIN_REDIRECT_URL = LOGOUT_REDIRECT_URL = "home"
 SESSION_COOKIE_AGE = 12 * 3600
@@ -125,6 +149,7 @@ DATA_UPLOAD_MAX_NUMBER_FIELDS = 10_000
 
 SEAL_FILE = os.environ.get("EJIAOYI_SEAL_FILE") or str(DATA_DIR / "seal.p12")
 SEAL_PASSPHRASE = os.environ.get("EJIAOYI_SEAL_PASSPHRASE", "")
+SEAL_RETIRED_FILE = os.environ.get("EJIAOYI_SEAL_RETIRED_FILE", "")
 
 EMAIL_HOST = os.environ.get("EJIAOYI_EMAIL_HOST", "")
 EMAIL_PORT = int(os.environ.get("EJIAOYI_EMAIL_PORT", "587"))
@@ -158,3 +183,21 @@ AXES_COOLOFF_TIME = 0.5
 AXES_LOCKOUT_PARAMETERS = [["username", "ip_address"]]
 AXES_RESET_ON_SUCCESS = True
 AXES_VERBOSE = False
+
+LOGGING = {
+    "version": 1,
+    "disable_existing_loggers": False,
+    "formatters": {
+        "json": {"()": "ejiaoyi.config.logs.JsonFormatter"},
+        "text": {"format": "%(levelname)s %(name)s: %(message)s"},
+    },
+    "handlers": {
+        "stderr": {"class": "logging.StreamHandler", "formatter": "json" if PUBLIC_HOSTS else "text"}
+    },
+    "root": {"handlers": ["stderr"], "level": "WARNING"},
+    "loggers": {
+        "django": {"handlers": [], "level": "WARNING"},
+        "django.request": {"level": "ERROR"},
+        "ejiaoyi": {"level": os.environ.get("EJIAOYI_LOG_LEVEL") or ("INFO" if PUBLIC_HOSTS else "WARNING")},
+    },
+}

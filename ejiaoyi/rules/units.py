@@ -4,6 +4,7 @@ Energy is an integer of Wh, a price an integer of fen per MWh, money an integer 
 from zero, and happens only where a caller asks for it.
 """
 
+import re
 import unicodedata
 from decimal import Decimal, InvalidOperation
 from fractions import Fraction
@@ -97,6 +98,12 @@ def to_decimal(value: Number) -> Decimal:
     if abs(number.adjusted()) > 30 or len(number.as_tuple().digits) > 40:
         raise _out_of_range(value)
     return number
+
+
+def ungrouped(text: str) -> str:
+    """`1,020.5` without its separators. Any other comma stays, and makes the text no number."""
+    text = unicodedata.normalize("NFKC", text).strip()
+    return text.replace(",", "") if re.fullmatch(r"-?[1-9]\d{0,2}(,\d{3})+(\.\d+)?", text) else text
 
 
 def _out_of_range(value: Number) -> Refusal:

@@ -1,8 +1,10 @@
 from datetime import timedelta
 
 from django.db import models
+from django.utils.translation import gettext
 
 from ejiaoyi.accounts.models.guards import append_only
+from ejiaoyi.rules.parameters.base import parameter_named
 from ejiaoyi.rules.rulebooks import Rulebook
 
 
@@ -41,7 +43,7 @@ class ParameterValue(models.Model):
         triggers = append_only()
 
     def __str__(self) -> str:
-        return f"{self.name} = {self.value}"
+        return gettext(parameter_named(self.name).label)
 
 
 class CalendarDay(models.Model):

@@ -1,0 +1,113 @@
+"""What every API route shares: its actor, access check, input, paging and the shape of errors."""
+
+import json
+from decimal import Decimal
+from typing import Any
+
+from django.core.exceptions import SuspiciousOperation
+from django.http import Http404, QueryDict
+from django.utils.translation import gettext as _
+from rest_framework import exceptions
+from rest_framework.negotiation import DefaultContentNegotiation
+from rest_framework.pagination import PageNumberPagination
+from rest_framework.parsers import BaseParser, MultiPartParser
+from rest_framework.request import Request
+from rest_framework.response import Response
+from rest_framework.views import APIView
+
+from ejiaoyi.accounts.access import NOBODY, Access
+from ejiaoyi.accounts.web.guard import make_actor
+from ejiaoyi.accounts.web.performing import Conflict
+from ejiaoyi.accounts.web.serving import Invalid
+from ejiaoyi.rules.refusal import Forbidden, Refusal
+
+MAX_JSON_BYTES = 5_000_000
+
+
+class Paging(PageNumberPagination):
+    page_size = 50
+    page_size_query_param = "page_size"
+    max_page_size = 500
+
+
+class FormJsonParser(BaseParser):
+    """Gives a JSON object to a form as a browser would have sent it. Numbers keep every digit."""
+
+    media_type = "application/json"
+
+    def parse(self, stream: Any, media_type: Any = None, parser_context: Any = None) -> Any:
+        try:
+            content = stream.read(MAX_JSON_BYTES + 1)
+            if len(content) > MAX_JSON_BYTES:
+                raise ValueError(f"over {MAX_JSON_BYTES} bytes")
+            body = json.loads(content, parse_float=Decimal)
+            if not isinstance(body, dict):
+                raise ValueError("an object is expected")
+            data = QueryDict(mutable=True)
+            for name, value in body.items():
+                if value is not None:
+                    data.setlist(
+                        name, [_text(item) for item in (value if isinstance(value, list) else [value])]
+                    )
+        except (ValueError, RecursionError) as error:
+            raise exceptions.ParseError(
+                _("The body is not valid JSON: %(cause)s") % {"cause": error}
+            ) from None
+        return data
+
+
+def _text(value: Any) -> str:
+    if isinstance(value, str | Decimal):
+        text = str(value)
+    else:
+        text = "" if value is None else json.dumps(value, default=str, ensure_ascii=False)
+    if "\\u0000" in text and not isinstance(value, str):
+        raise ValueError("a null character")
+    text.encode()  # Refuses a lone surrogate, which PostgreSQL cannot store.
+    return text
+
+
+class AlwaysJson(DefaultContentNegotiation):
+    def select_renderer(self, request: Request, renderers: Any, format_suffix: Any = None) -> Any:
+        return renderers[0], renderers[0].media_type
+
+
+class ApiView(APIView):
+    access: Access = NOBODY
+    parser_classes = (FormJsonParser, MultiPartParser)
+    content_negotiation_class: Any = AlwaysJson
+
+    @classmethod
+    def as_view(cls, **options: Any) -> Any:
+        view: Any = super().as_view(**options)
+        view.guards_itself, view.access = True, cls.access
+        return view
+
+    def initial(self, request: Request, *args: Any, **kwargs: Any) -> None:
+        super().initial(request, *args, **kwargs)
+        self.actor = make_actor(request, request.user)
+        if self.actor.login is None and not self.actor.can(self.access):
+            raise exceptions.NotAuthenticated
+        self.actor.require(self.access)
+        given: Any = [request.query_params, request.data or QueryDict()]
+        if any("\0" in str(value) for data in given for _name, values in data.lists() for value in values):
+            raise exceptions.ParseError(_("The request holds a null character."))
+
+
+def handle_error(error: Exception, context: Any) -> Response | None:
+    """Every error is `{"error": {code, message, article, figures, fields}}`."""
+    headers = {}
+    if isinstance(error, Http404):
+        error = exceptions.NotFound()
+    if isinstance(error, SuspiciousOperation):
+        error = exceptions.ParseError(str(error))
+    if isinstance(error, exceptions.APIException):
+        status = error.status_code
+        headers = {"WWW-Authenticate": "Bearer"} if status == 401 else {}
+        error = Refusal(error.default_code, error.detail)
+    elif isinstance(error, Refusal):
+        kinds = ((Forbidden, 403), (Invalid, 400), (Conflict, 409), (Refusal, getattr(error, "status", 422)))
+        status = next(status for kind, status in kinds if isinstance(error, kind))
+    else:
+        return None
+    return Response({"error": error.as_json()}, status, headers=headers)

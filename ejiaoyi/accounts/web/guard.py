@@ -1,0 +1,96 @@
+"""Access is denied by default: a view is served only if it says whom it admits."""
+
+from collections.abc import Callable
+from typing import Any, TypeVar
+
+from django.contrib.auth.views import redirect_to_login
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import render
+from django.utils.translation import gettext as _
+from django_htmx.http import HttpResponseClientRedirect
+
+from ejiaoyi.accounts.access import NOBODY, Access
+from ejiaoyi.accounts.actor import Actor
+from ejiaoyi.accounts.models.logins import Login
+from ejiaoyi.accounts.models.markets import Market
+from ejiaoyi.rules.refusal import Forbidden, Refusal
+
+View = TypeVar("View", bound=Callable[..., Any])
+MARKET_COOKIE = "market"
+
+
+def admits(access: Access) -> Callable[[View], View]:
+    """For a plain Django view, listed in a route module's `urlpatterns`."""
+
+    def mark(view: View) -> View:
+        view.access = access  # type: ignore[attr-defined]
+        return view
+
+    return mark
+
+
+def make_actor(request: HttpRequest, user: Any) -> Actor:
+    """A login acts in its own market; a visitor in the one named by `?market=`, a cookie, or else the first."""
+    if isinstance(user, Login):
+        return Actor.of(user).pinned()
+    markets = {market.code: market for market in Market.objects.all()}
+    asked = request.GET.get("market")
+    if not markets or (asked and asked not in markets):
+        raise Refusal("no_such_market", _("There is no such market here."))
+    code = asked or request.COOKIES.get(MARKET_COOKIE, "")
+    return Actor(markets.get(code) or next(iter(markets.values()))).pinned()
+
+
+def actor_of(request: HttpRequest) -> Actor:
+    if not hasattr(request, "actor"):
+        request.actor = make_actor(request, request.user)  # type: ignore[attr-defined]
+    actor: Actor = request.actor  # type: ignore[attr-defined]
+    return actor
+
+
+def refusal_page(request: HttpRequest, refusal: Refusal, status: int = 422) -> HttpResponse:
+    status = 403 if isinstance(refusal, Forbidden) else status
+    return render(request, "refusal.html", {"refusal": refusal}, status=status)
+
+
+def whole_page_redirect(request: HttpRequest, response: Any) -> HttpResponse:
+    """Keeps a redirect from being swapped into a fragment."""
+    result: HttpResponse = (
+        HttpResponseClientRedirect(response.url) if "HX-Request" in request.headers else response
+    )
+    return result
+
+
+class GuardMiddleware:
+    def __init__(self, get_response: Callable[[HttpRequest], HttpResponse]) -> None:
+        self.get_response = get_response
+
+    def __call__(self, request: HttpRequest) -> HttpResponse:
+        response = self.get_response(request)
+        actor = getattr(request, "actor", None)
+        if actor and actor.login is None and request.GET.get("market"):
+            response.set_cookie(MARKET_COOKIE, actor.market.code, samesite="Lax", httponly=True)
+        return response
+
+    def process_view(self, request: HttpRequest, view: Any, args: Any, kwargs: Any) -> HttpResponse | None:
+        if getattr(view, "guards_itself", False):
+            return None
+        try:
+            if any(
+                "\0" in value
+                for data in (request.GET, request.POST)
+                for _name, values in data.lists()
+                for value in values
+            ):
+                raise Refusal("null_character", _("The request holds a null character."))
+            actor = actor_of(request)
+            access = getattr(view, "access", NOBODY)
+            if actor.login is None and not actor.can(access):
+                return whole_page_redirect(request, redirect_to_login(request.get_full_path()))
+            actor.require(access)
+        except Refusal as refusal:
+            return refusal_page(request, refusal, 400)
+        return None
+
+    def process_exception(self, request: HttpRequest, error: Exception) -> HttpResponse | None:
+        return refusal_page(request, error) if isinstance(error, Refusal) else None

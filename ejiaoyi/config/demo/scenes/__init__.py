@@ -1,0 +1,1 @@
+"""Each module has `events(world)`, which yields its part of the story."""
