@@ -19,9 +19,7 @@ CHOSEN_BY = {
     Account.CONGESTION: rules.CONGESTION_ALLOCATION,
     Account.TRUE_UP: rules.TRUE_UP_ALLOCATION,
 }
-CLEARING = frozenset(
-    {Account.RETAIL, Account.CONTRACTS, Account.AGGREGATION, Account.COMPENSATION, Account.GREEN}
-)
+CLEARING = frozenset({Account.CONTRACTS, Account.AGGREGATION, Account.COMPENSATION, Account.GREEN})
 """Accounts that stand between two parties, and so hold nothing once both are settled."""
 _SHARERS = {"sellers": {Flow.RECEIVES}, "buyers": {Flow.PAYS}, "both": set(Flow), "grid": set()}
 

@@ -13,11 +13,14 @@ from ejiaoyi.packages.cases.retail_bill import write_case
 from ejiaoyi.packages.pricing import ContractMonth, bill_users
 from ejiaoyi.rules.parameters.base import Parameters
 from ejiaoyi.rules.splitting import split
+from ejiaoyi.rules.text import gettext_noop
+from ejiaoyi.rules.units import format_mwh
 from ejiaoyi.settlement.drafts import Day, Flow, StatementDraft
 from ejiaoyi.settlement.models.statements import Statement
 from ejiaoyi.settlement.retail import evidence
 from ejiaoyi.settlement.retail.inputs import Sheet, UserInputs
 from ejiaoyi.settlement.retail.lines import BilledContract
+from ejiaoyi.settlement.wording import Figure, Measure, Text
 
 
 def rebuild(statement: Statement, sheet: Sheet, parameters: Parameters) -> StatementDraft:
@@ -34,7 +37,8 @@ def rebuild(statement: Statement, sheet: Sheet, parameters: Parameters) -> State
         lines.append(contract.energy_line(statement.volume_wh, all_contracted_wh))
         if not contract.tariff.deviation.is_free:
             lines.append(contract.deviation_line(sheet.auction, parameters))
-    readings = Reading.objects.filter(pk__in=inputs.reading_ids).order_by("account_id")
+    used = Reading.objects.filter(pk__in=inputs.reading_ids).order_by("account_id")
+    readings = list(used.values_list("pk", "account__number", "version", "total_wh"))
     return StatementDraft(
         participant_id=statement.participant_id,
         retailer_id=statement.retailer_id,
@@ -43,9 +47,8 @@ def rebuild(statement: Statement, sheet: Sheet, parameters: Parameters) -> State
         lines=lines,
         cases=[case_of(statement, sheet, parameters)],
         days=_days(inputs.reading_ids, contracts),
-        evidence=[
-            evidence.of_reading(*row) for row in readings.values_list("pk", "account__number", "version")
-        ],
+        evidence=[evidence.of_reading(*row[:3]) for row in readings],
+        memo=_by_account(statement.total_fen, {row[1]: row[3] or 0 for row in readings}),
     )
 
 
@@ -66,6 +69,18 @@ def _contract_months(inputs: UserInputs, sheet: Sheet, month: date) -> dict[str,
         )
         for held in inputs.contracts
     }
+
+
+def _by_account(total_fen: int, volumes_wh: dict[str, int]) -> list[Figure]:
+    """The total over the user's supply accounts, by their energy: the grid bills each (Yunnan 148)."""
+    if len(volumes_wh) < 2:
+        return []
+    words = gettext_noop("Of which supply account %(account)s, with %(mwh)s MWh")
+    shares_fen = split(total_fen, list(volumes_wh.values()))
+    return [
+        Figure(Text(words, account=account, mwh=format_mwh(volume_wh)), share_fen, Measure.MONEY)
+        for (account, volume_wh), share_fen in zip(volumes_wh.items(), shares_fen, strict=True)
+    ]
 
 
 def _days(reading_ids: Sequence[int], contracts: Sequence[BilledContract]) -> list[Day]:

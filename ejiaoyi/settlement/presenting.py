@@ -1,0 +1,162 @@
+"""A statement as its reader sees it. The page, the API, the PDF and the workbook are all made from this."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import date
+from functools import cached_property
+
+from django.utils.safestring import SafeString
+from django.utils.translation import gettext as _
+
+from ejiaoyi.accounts.actor import Actor
+from ejiaoyi.documents import charts
+from ejiaoyi.rules import periods, units
+from ejiaoyi.settlement import explaining
+from ejiaoyi.settlement.drafts import Evidence, Flow, Line
+from ejiaoyi.settlement.models.statements import Statement
+from ejiaoyi.settlement.retail.delivered import Component
+from ejiaoyi.settlement.wording import Figure, Measure, Table, say
+
+
+@dataclass(frozen=True)
+class ShownFigure:
+    label: str
+    text: str
+    unit: str
+
+    @classmethod
+    def of(cls, figure: Figure) -> "ShownFigure":
+        return cls(say(figure.label), figure.measure.show(figure.value), figure.measure.unit)
+
+
+@dataclass(frozen=True)
+class ShownTable:
+    table: Table
+
+    @property
+    def header(self) -> list[str]:
+        labelled = ((say(column.label), column.measure.unit) for column in self.table.columns)
+        return [f"{label} ({unit})" if unit else label for label, unit in labelled]
+
+    @property
+    def heads(self) -> list[tuple[str, bool]]:
+        """Each heading, and whether its column holds numbers."""
+        numeric = (column.measure is not Measure.PLAIN for column in self.table.columns)
+        return list(zip(self.header, numeric, strict=True))
+
+    def cells(self, start: int = 0, end: int | None = None) -> list[list[tuple[str, bool]]]:
+        measures = [column.measure for column in self.table.columns]
+        return [
+            [(each.show(cell), each is not Measure.PLAIN) for each, cell in zip(measures, row, strict=True)]
+            for row in self.table.rows[start:end]
+        ]
+
+    def exact_rows(self) -> list[list[object]]:
+        measures = [column.measure for column in self.table.columns]
+        return [
+            [each.exact(cell) for each, cell in zip(measures, row, strict=True)] for row in self.table.rows
+        ]
+
+    def __len__(self) -> int:
+        return len(self.table.rows)
+
+
+@dataclass(frozen=True)
+class ShownLine:
+    number: int
+    line: Line
+    evidence: Sequence[Evidence]
+    """The line's own, then the statement's."""
+
+    @property
+    def subject(self) -> str:
+        return say(self.line.subject)
+
+    @property
+    def formula(self) -> str:
+        return say(self.line.formula)
+
+    @property
+    def is_mean(self) -> bool:
+        """The price varies within the line, so the one shown is the amount ÷ the volume."""
+        return self.line.price is None and self.price is not None
+
+    @property
+    def price(self) -> int | None:
+        if self.line.price is not None or not self.line.volume_wh:
+            return self.line.price
+        return units.divide(self.line.amount_fen * units.WH_PER_MWH, self.line.volume_wh)
+
+    @property
+    def figures(self) -> list[ShownFigure]:
+        return [ShownFigure.of(figure) for figure in self.line.figures]
+
+    @property
+    def workings(self) -> ShownTable | None:
+        return self.line.workings and ShownTable(self.line.workings)
+
+
+@dataclass(frozen=True)
+class ShownDay:
+    date: date
+    volume_wh: int
+    amount_fen: int
+
+
+class ShownStatement:
+    def __init__(self, actor: Actor, statement: Statement) -> None:
+        self.statement = statement
+        self._actor = actor
+        self.content = explaining.content_of(statement)
+        self.lines = [
+            ShownLine(number, line, list(dict.fromkeys((*line.evidence, *self.content.evidence))))
+            for number, line in enumerate(self.content.lines, 1)
+        ]
+        self.memo = [ShownFigure.of(figure) for figure in self.content.memo]
+        self.days = [
+            ShownDay(day, each.volume_wh, each.amount_fen)
+            for day, each in zip(periods.days_of(statement.month), self.content.days, strict=False)
+        ]
+
+    @property
+    def total_label(self) -> str:
+        return _("Total payable") if self.statement.flow == Flow.PAYS else _("Total receivable")
+
+    @property
+    def mean_price(self) -> int | None:
+        volume_wh = self.statement.volume_wh
+        return units.divide(self.statement.total_fen * units.WH_PER_MWH, volume_wh) if volume_wh else None
+
+    @property
+    def has_mean_prices(self) -> bool:
+        return any(line.is_mean for line in self.lines)
+
+    @property
+    def daily_fen(self) -> int:
+        return sum(day.amount_fen for day in self.days)
+
+    @property
+    def monthly_items_fen(self) -> int:
+        return self.statement.total_fen - self.daily_fen
+
+    @property
+    def daily_chart(self) -> SafeString:
+        return charts.bars(
+            _("Amount cleared each day"),
+            [str(day.date.day) for day in self.days],
+            [charts.Series(_("Amount"), [units.yuan(day.amount_fen) for day in self.days])],
+            unit=_("yuan"),
+            table=False,
+        )
+
+    @cached_property
+    def revision(self) -> explaining.Revision | None:
+        return explaining.revision_of(self.statement, self.content)
+
+    @cached_property
+    def delivered(self) -> list[Component]:
+        """With their sum as the last entry."""
+        parts = explaining.delivered_price(self._actor, self.statement)
+        sums = (sum(part.price for part in parts), sum(part.amount_fen for part in parts))
+        shown = [Component(_(part.label), part.price, part.amount_fen) for part in parts]
+        return [*shown, Component(_("Estimated delivered price"), *sums)] if parts else []
