@@ -104,9 +104,9 @@ class Statement(models.Model):
                 name="closed_stays_closed",
                 operation=pgtrigger.Update,
                 condition=pgtrigger.Condition(
-                    "(NEW.is_current AND NOT OLD.is_current) OR (OLD.status IN ('final', 'superseded')"
+                    "((NEW.is_current AND NOT OLD.is_current) OR (OLD.status IN ('final', 'superseded')"
                     " AND (OLD.status, OLD.closing, OLD.final_at, OLD.check_ends_at)"
-                    " IS DISTINCT FROM (NEW.status, NEW.closing, NEW.final_at, NEW.check_ends_at))"
+                    " IS DISTINCT FROM (NEW.status, NEW.closing, NEW.final_at, NEW.check_ends_at)))"
                 ),
             ),
         ]
