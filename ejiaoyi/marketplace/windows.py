@@ -12,6 +12,8 @@ from ejiaoyi.rules.periods import add_months, days_in, format_month
 from ejiaoyi.rules.refusal import Refusal
 from ejiaoyi.rules.text import _, gettext_noop
 
+FEBRUARY = 2
+
 
 class Purpose(StrEnum):
     ANNUAL_ORDERS = "annual_orders"
@@ -19,6 +21,7 @@ class Purpose(StrEnum):
     CHANGES = "changes"
     TERMINATIONS = "terminations"
     MODE_CHANGES = "mode_changes"
+    ENTRY = "entry"
 
     @property
     def label(self) -> str:
@@ -31,6 +34,7 @@ PURPOSE_LABELS = {
     Purpose.CHANGES: gettext_noop("Changing contract volumes"),
     Purpose.TERMINATIONS: gettext_noop("Terminating contracts"),
     Purpose.MODE_CHANGES: gettext_noop("Changing the way of buying"),
+    Purpose.ENTRY: gettext_noop("Leaving the grid company's supply"),
 }
 _LAST_DAYS = {
     Purpose.ANNUAL_ORDERS: ordering.ANNUAL_ORDERS_LAST_DAY,
@@ -38,6 +42,7 @@ _LAST_DAYS = {
     Purpose.CHANGES: ordering.CHANGES_LAST_DAY,
     Purpose.TERMINATIONS: ordering.TERMINATIONS_LAST_DAY,
     Purpose.MODE_CHANGES: ordering.MODE_CHANGES_LAST_DAY,
+    Purpose.ENTRY: ordering.ENTRY_LAST_DAY,
 }
 
 
@@ -89,6 +94,8 @@ class Windows:
 
     def of(self, purpose: Purpose, month: date) -> Window:
         last_day = _LAST_DAYS[purpose]
+        if purpose is Purpose.ENTRY and add_months(month, -1).month == FEBRUARY:
+            last_day = ordering.FEBRUARY_ENTRY_LAST_DAY
         article = self.parameters.article(last_day)
         if dates := self.moved.get((purpose, month)):
             return Window(purpose, month, *dates, article, moved=True)

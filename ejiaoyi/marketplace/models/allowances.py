@@ -1,5 +1,7 @@
 """What bears on a user's right to order: its way of buying, rises in its cap, and moved windows."""
 
+from datetime import date
+
 from django.db import models
 from django.utils.translation import gettext_lazy as _
 
@@ -59,6 +61,12 @@ class CapRise(models.Model):
 
     def __str__(self) -> str:
         return f"TZ{self.pk:06d}"
+
+    @property
+    def rises_wh(self) -> dict[date, int]:
+        """By how much each month's expected use exceeds last year's."""
+        expected = sorted(self.expected_use.items())
+        return {date.fromisoformat(month): max(0, wh - self.former_use[month]) for month, wh in expected}
 
 
 class WindowNotice(models.Model):

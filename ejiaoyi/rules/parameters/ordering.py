@@ -2,7 +2,7 @@
 
 from decimal import Decimal
 
-from ejiaoyi.rules.articles import retail
+from ejiaoyi.rules.articles import Basis, chongqing, qinghai, retail
 from ejiaoyi.rules.parameters.base import Parameter, Unit
 from ejiaoyi.rules.rulebooks import Rulebook
 from ejiaoyi.rules.text import gettext_noop
@@ -100,6 +100,28 @@ TERMINATIONS_LAST_DAY = _day(
 )
 MODE_CHANGES_LAST_DAY = _day(
     "mode_changes_last_day", gettext_noop("Last day for choosing next month's way of buying"), "14.2", 15
+)
+ENTRY_LAST_DAY: Parameter[int] = Parameter(
+    "entry_last_day",
+    gettext_noop("Last day for a grid-supplied user to apply to enter next month"),
+    Unit.DAY_OF_MONTH,
+    Basis(qinghai(17), chongqing(13)),
+    "15",
+    by_rulebook={Rulebook.CHONGQING: "24"},
+    at_least="1",
+    at_most="31",
+    rulebooks=_WITH_RETAIL,
+)
+FEBRUARY_ENTRY_LAST_DAY: Parameter[int] = Parameter(
+    "february_entry_last_day",
+    gettext_noop("Last day in February for a grid-supplied user to apply to enter next month"),
+    Unit.DAY_OF_MONTH,
+    Basis(qinghai(17), chongqing(13)),
+    "15",
+    by_rulebook={Rulebook.CHONGQING: "22"},
+    at_least="1",
+    at_most="29",
+    rulebooks=_WITH_RETAIL,
 )
 ADJUSTMENT_LEAD: Parameter[int] = Parameter(
     "retail_adjustment_lead",
