@@ -126,9 +126,7 @@ def _check_month(month: OpenMonth, slots: volumes.Slots) -> None:
         if new > old and not month.may_rise:
             raise Refusal(
                 "volume_may_only_fall",
-                _(
-                    "The volume of %(period)s can only fall from %(mwh)s MWh. For more, order a monthly package."
-                ),
+                _("%(period)s can only fall from %(mwh)s MWh. For more, order a monthly package."),
                 article=retail("75.3" if month.row.cycle == Cycle.MONTHLY else "75.2"),
                 field="volumes",
                 period=period,

@@ -144,5 +144,6 @@ def _end_with_dependants(actor: Actor, amendment: Amendment, responsible: Partic
         end(actor, impose(actor, dependant, AmendmentKind.CONSEQUENT, month, amendment.number))
     end(actor, amendment)
     still_bound = ContractMonth.objects.filter(user=contract.user_id, month=max(amendment.before)).exists()
-    if responsible and not still_bound:
+    # A user that was moved to a last-resort retailer, under no package, never chose the relation.
+    if responsible and contract.package_id and not still_bound:
         record_credit(actor, responsible, Conduct.EARLY_TERMINATION, amendment.number, article=retail(98))
