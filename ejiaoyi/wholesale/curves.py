@@ -206,3 +206,17 @@ def resize(values: IntArray, volume_wh: int) -> IntArray:
     whole_steps = not (values % WHOLESALE_VOLUME_STEP_WH).any() and not volume_wh % WHOLESALE_VOLUME_STEP_WH
     parts = split(volume_wh, values.ravel().tolist(), WHOLESALE_VOLUME_STEP_WH if whole_steps else 1)
     return np.array(parts, np.int64).reshape(values.shape)
+
+
+def pack_curve(curve: Curve, start_date: date, end_date: date) -> bytes:
+    """Every month that a span touches, one after another."""
+    months = [month_of(start) for start, _end in spans(start_date, end_date)]
+    return b"".join(pack(curve[month] if month in curve else empty_month(month)) for month in months)
+
+
+def unpack_curve(packed: bytes | memoryview, start_date: date) -> Curve:
+    rows, month, curve = unpack(packed), month_of(start_date), {}
+    while len(rows):
+        curve[month], rows = rows[: days_in(month)], rows[days_in(month) :]
+        month = add_months(month, 1)
+    return curve

@@ -4,7 +4,8 @@ from dataclasses import dataclass
 from datetime import datetime
 from decimal import Decimal
 
-from ejiaoyi.wholesale.slots import Slot
+from ejiaoyi.rules.units import scale
+from ejiaoyi.wholesale.slots import Side, Slot
 
 
 @dataclass(frozen=True, slots=True)
@@ -40,3 +41,9 @@ class Deal:
     proposal_id: int | None = None
     """The bilateral agreement that supplies the daily curve and the other terms."""
     agreed_at: datetime | None = None
+
+    def volume_at(self, side: Side) -> int:
+        """The volume at one party's own end."""
+        if side is Side.SELL or self.route is None:
+            return self.volume_wh
+        return scale(self.volume_wh, 1 - self.route.loss) if self.delivered_wh is None else self.delivered_wh

@@ -83,7 +83,7 @@ class Delivery:
     users: tuple[GreenShare, ...] = ()
     """The buyer's retail users, by participant id. Empty where they are matched after delivery."""
     projects: tuple[GreenShare, ...] = ()
-    """The seller's aggregated resources, by resource id."""
+    """The seller's aggregated resources, by participant id."""
     awaited_index: str | None = None
     """The series that must be published before `prices` are final."""
 

@@ -159,7 +159,7 @@ INTERRUPTION_NOTICE_HOUR = Parameter[int](
 )
 SURPLUS_MARGIN = Parameter[Decimal](
     "surplus_margin",
-    gettext_noop("Excess of surplus priority generation that is not listed monthly"),
+    gettext_noop("Excess of surplus priority generation that starts a monthly listing"),
     Unit.PERCENT,
     chongqing(73),
     None,

@@ -191,3 +191,12 @@ FORECAST_MISSES: Parameter[int] = _figure(
 ADJUSTMENT_BAN_MONTHS: Parameter[int] = _figure(
     "adjustment_ban_months", gettext_noop("Suspension of adjustments"), Unit.MONTHS, yunnan(94), "3"
 )
+TWO_SIDED_IN_ONE_HOUR = Parameter[bool](
+    "two_sided_in_one_hour",
+    gettext_noop("Storage and aggregators may buy and sell the same hour in one round"),
+    Unit.SWITCH,
+    Basis(yunnan(66), qinghai(73), chongqing(34), yangtze(41)),
+    "false",
+    {Rulebook.YUNNAN: "true"},
+    fixed=True,
+)
