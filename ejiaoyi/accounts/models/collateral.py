@@ -53,6 +53,9 @@ class Bond(models.Model):
     start_date = models.DateField()
     expiry_date = models.DateField()
     status = models.CharField(max_length=20, choices=BondStatus, default=BondStatus.LODGED)
+    is_reminded = models.BooleanField(
+        default=False, help_text="Its holder has been told that it will expire."
+    )
 
     class Meta:
         constraints = [

@@ -23,6 +23,14 @@ class Source(models.TextChoices):
     BIOMASS = "biomass", _("Biomass")
 
 
+class Tariff(models.TextChoices):
+    """用电类别, which the grid company sets."""
+
+    LARGE_INDUSTRY = "large_industry", _("Large industry")
+    GENERAL = "general", _("General industry and commerce")
+    GENERATION = "generation", _("Generation or storage")
+
+
 class Membership(models.TextChoices):
     APPLYING = "applying", _("Applying to join")
     ACTIVE = "active", _("In the market")

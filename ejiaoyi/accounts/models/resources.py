@@ -81,6 +81,7 @@ class AggregatedResource(models.Model):
     export_price = models.BigIntegerField(help_text="What it is paid for energy that it delivers.")
     start_month = models.DateField()
     end_month = models.DateField(help_text="The first month that is not covered.")
+    end_asked_by = models.ForeignKey(Participant, models.PROTECT, null=True, blank=True, related_name="+")
 
     class Meta:
         constraints = [
