@@ -1,4 +1,4 @@
-"""Applications about supply accounts: new, changed, closed, merged, split, transferred (Retail 15, Qinghai 39).
+"""New, changed, closed, merged, split and transferred supply accounts (Retail 15, Qinghai 39).
 
 Whatever changes an account's holder counts from the next month, because readings and bills are monthly.
 """

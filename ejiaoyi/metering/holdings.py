@@ -39,9 +39,7 @@ def require_free(actor: Actor, accounts: Sequence[DeclaredAccount]) -> None:
     for number in (*(number for number, count in counts.items() if count > 1), *held[:1]):
         raise Refusal(
             "account_taken",
-            _(
-                "The supply account %(number)s is already registered. To take it over, its holder transfers it."
-            ),
+            _("The supply account %(number)s is already registered. Only its holder can transfer it."),
             article=retail(15),
             field="number",
             number=number,

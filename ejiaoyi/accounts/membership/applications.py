@@ -1,4 +1,4 @@
-"""The procedure for entry, change and exit: apply, commit, review, publicise, take effect (Qinghai 12, 23, 32)."""
+"""How every application runs: apply, commit, review, publicise, take effect (Qinghai 12, 23, 32)."""
 
 from collections.abc import Sequence
 from datetime import date

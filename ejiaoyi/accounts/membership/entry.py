@@ -48,6 +48,8 @@ class Entry(Matter):
     accounts: tuple[DeclaredAccount, ...] = ()
     units: tuple[DeclaredUnit, ...] = ()
     buys_wholesale: bool = False
+    capacity_kw: int = 0
+    """Of a kind that has neither accounts nor units: what an aggregator can adjust, or a grid supplies."""
     awaits_transfer: bool = False
     """Its first supply account will come from another member, by a transfer or a split (Qinghai 39)."""
 
@@ -111,8 +113,10 @@ class Entry(Matter):
         if participant.kind == Kind.USER:
             participant.entered_as_wholesale = self.buys_wholesale or not _has_retail(actor)
             participant.capacity_kw = sum(account.capacity_kw for account in self.accounts)
-        else:
+        elif participant.kind in KINDS_WITH_UNITS:
             participant.capacity_kw, participant.source = totals_of(self.units)
+        else:
+            participant.capacity_kw = self.capacity_kw
 
     def take_effect(self, actor: Actor, participant: Participant) -> None:
         self.fill(actor, participant)
@@ -129,6 +133,8 @@ class Entry(Matter):
             facts.append(
                 (_("Way of buying"), _("Wholesale") if self.buys_wholesale else _("Through a retailer"))
             )
+        if self.capacity_kw and participant.kind not in KINDS_WITH_ACCOUNTS:
+            facts.append((_("Declared capacity (kW)"), f"{self.capacity_kw:,}"))
         if self.awaits_transfer:
             facts.append((_("Takes over a supply account from another member"), _("Yes")))
         facts += [fact for account in self.accounts for fact in account.facts()]

@@ -202,7 +202,7 @@ def propose_removal_once(actor: Actor, participant: Participant, ground: Ground,
 def record_verification(
     actor: Actor, participant: Participant, *, is_passed: bool, was_on_site: bool = False, finding: str = ""
 ) -> Verification:
-    """The yearly check of the conditions of entry. A failure puts a forced exit up for review (Qinghai 34)."""
+    """The yearly check of the conditions of entry. A failure proposes a forced exit (Qinghai 34)."""
     actor.require(access.REGISTRAR)
     require_member(participant)
     if not is_passed and not finding.strip():

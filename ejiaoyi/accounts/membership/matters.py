@@ -1,4 +1,4 @@
-"""What an application asks for. Each matter is a frozen dataclass, stored as the application's particulars."""
+"""What an application asks for: a frozen dataclass, stored as the application's particulars."""
 
 from dataclasses import asdict, fields, is_dataclass
 from datetime import date
@@ -114,9 +114,7 @@ def nothing_changed() -> Refusal:
 def overtaken() -> Refusal:
     return Refusal(
         "register_changed",
-        _(
-            "The registered details have changed since this application was made. Withdraw it and apply again."
-        ),
+        _("The register has changed since this application was made. Withdraw it and apply again."),
     )
 
 

@@ -73,7 +73,7 @@ OPEN_INQUIRIES = (Inquiry.RECEIVED, Inquiry.ASKED, Inquiry.EXPLAINED)
 
 
 class RegistrationObjection(models.Model):
-    """Anyone's objection, under their own name, which only the exchange and the regulator see (Qinghai 41)."""
+    """Made under the objector's own name, which only the exchange and the regulator see (Qinghai 41)."""
 
     application = models.ForeignKey(Application, models.PROTECT, related_name="objections")
     objector = models.CharField(max_length=200)

@@ -10,7 +10,7 @@ from ejiaoyi.accounts.models.participants import Participant, Tariff
 class SupplyAccount(models.Model):
     """A 户号: where a user draws energy or a plant delivers it. Readings belong to it.
 
-    A transfer ends this record and starts another with the same number, so each holder keeps its own readings.
+    A transfer ends this record and starts another with the same number: each holder keeps its readings.
     """
 
     market = models.ForeignKey(Market, models.PROTECT, related_name="+")
