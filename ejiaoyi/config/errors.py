@@ -12,11 +12,22 @@ def _is_api(request: HttpRequest) -> bool:
     return request.path.startswith("/api/v1/")
 
 
-def not_found(request: HttpRequest, exception: Exception) -> HttpResponse:
-    refusal = Refusal("not_found", _("This page does not exist, or your login may not see it."))
+def _answer(request: HttpRequest, refusal: Refusal, status: int) -> HttpResponse:
     if _is_api(request):
-        return JsonResponse({"error": refusal.as_json()}, status=404)
-    return refusal_page(request, refusal, 404)
+        return JsonResponse({"error": refusal.as_json()}, status=status)
+    return refusal_page(request, refusal, status)
+
+
+def not_found(request: HttpRequest, exception: Exception) -> HttpResponse:
+    return _answer(
+        request, Refusal("not_found", _("This page does not exist, or your login may not see it.")), 404
+    )
+
+
+def locked_out(request: HttpRequest, *attempt: object) -> HttpResponse:
+    return _answer(
+        request, Refusal("locked_out", _("Too many failed logins. Try again in half an hour.")), 429
+    )
 
 
 def stale_form(request: HttpRequest, reason: str = "") -> HttpResponse:

@@ -87,7 +87,6 @@ TEMPLATES = [
 FORM_RENDERER = "django.forms.renderers.TemplatesSetting"
 
 REST_FRAMEWORK = {
-    "DEFAULT_AUTHENTICATION_CLASSES": ["rest_framework.authentication.SessionAuthentication"],
     "DEFAULT_RENDERER_CLASSES": ["rest_framework.renderers.JSONRenderer"],
     "DEFAULT_METADATA_CLASS": None,
     "DEFAULT_SCHEMA_CLASS": "drf_spectacular.openapi.AutoSchema",
@@ -124,6 +123,14 @@ CSRF_FAILURE_VIEW = "ejiaoyi.config.errors.stale_form"
 LOGIN_URL = "login"
 LOGIN_REDIRECT_URL = LOGOUT_REDIRECT_URL = "home"
 SESSION_COOKIE_AGE = 12 * 3600
+PASSWORD_RESET_TIMEOUT = 3600
+TWO_FACTOR_REQUIRED = not DEMO
+OTP_TOTP_ISSUER = "ejiaoyi"
+# Requests a minute, for each login and for each visitor's address.
+RATE_LIMITS = {
+    "login": int(os.environ.get("EJIAOYI_LOGIN_RATE", "6000" if DEMO else "1200")),
+    "visitor": int(os.environ.get("EJIAOYI_VISITOR_RATE", "6000" if DEMO else "600")),
+}
 
 LANGUAGE_CODE = "zh-hans"
 LANGUAGES = [("zh-hans", "中文"), ("en", "English")]
@@ -183,6 +190,8 @@ AXES_COOLOFF_TIME = 0.5
 AXES_LOCKOUT_PARAMETERS = [["username", "ip_address"]]
 AXES_RESET_ON_SUCCESS = True
 AXES_VERBOSE = False
+AXES_CLIENT_IP_CALLABLE = "ejiaoyi.accounts.security.rates.client_address"
+AXES_LOCKOUT_CALLABLE = "ejiaoyi.config.errors.locked_out"
 
 LOGGING = {
     "version": 1,

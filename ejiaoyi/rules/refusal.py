@@ -15,6 +15,9 @@ class Refusal(Exception):
                       article=retail(42), field="mwh", room_mwh=format_mwh(room_wh))
     """
 
+    status = 422
+    """The HTTP status that it is served with."""
+
     def __init__(
         self,
         code: str,
@@ -47,3 +50,5 @@ class Refusal(Exception):
 
 class Forbidden(Refusal):
     """The login may not do this at all, whatever it enters."""
+
+    status = 403

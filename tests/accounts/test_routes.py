@@ -66,7 +66,7 @@ def test_a_key_repeats_the_answer_and_refuses_another_body(market):
     operator = official(market)
     first, second = (post(operator, {"date": "2027-03-06"}, idempotency_key="k") for _ in range(2))
     assert first.json() == second.json()
-    assert AuditEntry.objects.count() == 1
+    assert AuditEntry.objects.filter(action="Working day ruled on").count() == 1
     assert post(operator, {"date": "2027-03-07"}, idempotency_key="k").status_code == 409
 
 
@@ -74,7 +74,7 @@ def test_a_key_sent_twice_at_once_acts_once(transactional_db, market):
     operator = official(market)
     replies = race(*[lambda: post(operator, {"date": "2027-03-06"}, idempotency_key="k").json()] * 2)
     assert replies[0] == replies[1] and "id" in replies[0]
-    assert AuditEntry.objects.count() == 1
+    assert AuditEntry.objects.filter(action="Working day ruled on").count() == 1
 
 
 def test_a_refused_request_does_not_use_up_its_key(market):

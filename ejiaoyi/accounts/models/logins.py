@@ -35,6 +35,7 @@ class Login(AbstractBaseUser):
     roles = ArrayField(models.CharField(max_length=20, choices=Role))
     is_active = models.BooleanField(default=True, help_text="Switched by the login's own organisation.")
     is_frozen = models.BooleanField(default=False, help_text="Switched by the exchange.")
+    has_second_factor = models.BooleanField(default=False)
     agreed_at = models.DateTimeField(
         null=True, blank=True, help_text="When it accepted the platform agreement."
     )

@@ -31,7 +31,7 @@ class Jobs(Resource[Job]):
     menu_for = EXCHANGE
     rank = 80
     empty = _("Imports, clearing and settlement runs appear here.")
-    detail_template = "accounts/job.html"
+    detail_template = "accounts/with_subject.html"
     columns = [
         col.Translated("title", _("Job")),
         col.Choice("status", _("Status"), JobStatus, good=[JobStatus.DONE], bad=[JobStatus.FAILED]),
@@ -51,9 +51,10 @@ class Jobs(Resource[Job]):
 
     def detail_context(self, record: Job) -> dict[str, Any]:
         return {
+            "job": record,
             "subject_url": visible_url_for(
                 subjects.resolve(record.subject_type, record.subject_id), self.actor
-            )
+            ),
         }
 
 

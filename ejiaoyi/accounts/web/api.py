@@ -11,7 +11,6 @@ from drf_spectacular.utils import OpenApiParameter, extend_schema
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from ejiaoyi.accounts.access import Access
 from ejiaoyi.accounts.web import performing, schema, serving
 from ejiaoyi.accounts.web.api_base import ApiView, Paging
 from ejiaoyi.accounts.web.registry import name_of, registry
@@ -43,8 +42,11 @@ def _documented(
     )
 
 
-def _view(access: Access, **members: Any) -> Any:
-    view: Any = type("RouteView", (ApiView,), {"access": access, **members})
+def _view(route: Any, **members: Any) -> Any:
+    members.update(
+        access=route.access, accepts_tokens=route.accepts_tokens, app=route.__module__.split(".")[1]
+    )
+    view: Any = type("RouteView", (ApiView,), members)
     return view.as_view()
 
 
@@ -63,7 +65,7 @@ def list_view(route: type[Resource[Any]]) -> Any:
         resource.decorate(records)
         return paging.get_paginated_response(serializer(records, many=True).data)
 
-    return _view(route.access, get=get, pagination_class=Paging)
+    return _view(route, get=get, pagination_class=Paging)
 
 
 def export_view(route: type[Resource[Any]]) -> Any:
@@ -73,7 +75,7 @@ def export_view(route: type[Resource[Any]]) -> Any:
         records = serving.selection(resource, serving.filter_form(resource, request.query_params))
         return serving.file_response(serving.export(resource, records))
 
-    return _view(route.access, get=get)
+    return _view(route, get=get)
 
 
 def _detail(route: type[Resource[Any]], view: ApiView, record: Model) -> Response:
@@ -85,7 +87,7 @@ def detail_view(route: type[Resource[Any]]) -> Any:
     def get(self: ApiView, request: Request, pk: int) -> Response:
         return _detail(route, self, serving.find_record(route.slug, self.actor, pk))
 
-    return _view(route.access, get=get)
+    return _view(route, get=get)
 
 
 def _bound(route: Any, view: ApiView, request: Request, pk: int | None) -> Any:
@@ -102,7 +104,7 @@ def report_view(route: type[Report]) -> Any:
     def get(self: ApiView, request: Request, pk: int | None = None) -> Response:
         return Response(serializer().to_representation(_bound(route, self, request, pk).load()))
 
-    return _view(route.access, get=get)
+    return _view(route, get=get)
 
 
 def download_view(route: type[Download]) -> Any:
@@ -110,7 +112,7 @@ def download_view(route: type[Download]) -> Any:
     def get(self: ApiView, request: Request, pk: int | None = None) -> Any:
         return serving.file_response(_bound(route, self, request, pk).build())
 
-    return _view(route.access, get=get)
+    return _view(route, get=get)
 
 
 def action_view(route: type[Action]) -> Any:
@@ -144,4 +146,4 @@ def action_view(route: type[Action]) -> Any:
         return Response(summary_serializer().to_representation(form.summarise()))
 
     has_summary = any(column.in_api for column in route.summary)
-    return _view(route.access, post=post, **({"get": get} if has_summary else {}))
+    return _view(route, post=post, **({"get": get} if has_summary else {}))

@@ -16,9 +16,10 @@ from rest_framework.response import Response
 from rest_framework.views import APIView
 
 from ejiaoyi.accounts.access import NOBODY, Access
-from ejiaoyi.accounts.web.guard import make_actor
-from ejiaoyi.accounts.web.performing import Conflict
-from ejiaoyi.accounts.web.serving import Invalid
+from ejiaoyi.accounts.models.security import ApiToken
+from ejiaoyi.accounts.security import rates, tokens
+from ejiaoyi.accounts.web.authentication import SessionAuthentication, TokenAuthentication
+from ejiaoyi.accounts.web.guard import make_actor, require_access
 from ejiaoyi.rules.refusal import Forbidden, Refusal
 
 MAX_JSON_BYTES = 5_000_000
@@ -74,6 +75,9 @@ class AlwaysJson(DefaultContentNegotiation):
 
 class ApiView(APIView):
     access: Access = NOBODY
+    accepts_tokens = True
+    app = ""
+    authentication_classes: Any = (TokenAuthentication, SessionAuthentication)
     parser_classes = (FormJsonParser, MultiPartParser)
     content_negotiation_class: Any = AlwaysJson
 
@@ -86,9 +90,14 @@ class ApiView(APIView):
     def initial(self, request: Request, *args: Any, **kwargs: Any) -> None:
         super().initial(request, *args, **kwargs)
         self.actor = make_actor(request, request.user)
+        rates.count_request(request, self.actor)
         if self.actor.login is None and not self.actor.can(self.access):
             raise exceptions.NotAuthenticated
-        self.actor.require(self.access)
+        require_access(request, self.actor, self.access)
+        if isinstance(request.auth, ApiToken):
+            if not self.accepts_tokens:
+                raise Forbidden("session_only", _("This needs a login in a browser, not a token."))
+            tokens.require_scope(request.auth, self.app, writes=request.method == "POST")
         given: Any = [request.query_params, request.data or QueryDict()]
         if any("\0" in str(value) for data in given for _name, values in data.lists() for value in values):
             raise exceptions.ParseError(_("The request holds a null character."))
@@ -106,8 +115,8 @@ def handle_error(error: Exception, context: Any) -> Response | None:
         headers = {"WWW-Authenticate": "Bearer"} if status == 401 else {}
         error = Refusal(error.default_code, error.detail)
     elif isinstance(error, Refusal):
-        kinds = ((Forbidden, 403), (Invalid, 400), (Conflict, 409), (Refusal, getattr(error, "status", 422)))
-        status = next(status for kind, status in kinds if isinstance(error, kind))
+        status = error.status
+        headers = {"Retry-After": "60"} if status == 429 else {}
     else:
         return None
     return Response({"error": error.as_json()}, status, headers=headers)

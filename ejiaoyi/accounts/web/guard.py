@@ -7,23 +7,35 @@ from django.contrib.auth.views import redirect_to_login
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
 from django.utils.translation import gettext as _
+from django.utils.translation import gettext_noop
 from django_htmx.http import HttpResponseClientRedirect
 
+from ejiaoyi.accounts import audit
 from ejiaoyi.accounts.access import NOBODY, Access
 from ejiaoyi.accounts.actor import Actor
 from ejiaoyi.accounts.models.logins import Login
 from ejiaoyi.accounts.models.markets import Market
-from ejiaoyi.rules.refusal import Forbidden, Refusal
+from ejiaoyi.accounts.security import gate, rates
+from ejiaoyi.rules.refusal import Refusal
 
 View = TypeVar("View", bound=Callable[..., Any])
 MARKET_COOKIE = "market"
+ACCESS_REFUSED = gettext_noop("Access refused")
+CONTENT_SECURITY_POLICY = (
+    "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self' data:; connect-src 'self'; "
+    "form-action 'self'; base-uri 'none'; frame-ancestors 'none'"
+)
+_OUTSIDE_THE_GATE = {"login", "demo-login", "logout", "language"}
 
 
-def admits(access: Access) -> Callable[[View], View]:
-    """For a plain Django view, listed in a route module's `urlpatterns`."""
+def admits(access: Access, *, guards_itself: bool = False) -> Callable[[View], View]:
+    """For a plain Django view, listed in a route module's `urlpatterns`.
+
+    One that `guards_itself` is served without a look at the database.
+    """
 
     def mark(view: View) -> View:
-        view.access = access  # type: ignore[attr-defined]
+        vars(view).update(access=access, guards_itself=guards_itself)
         return view
 
     return mark
@@ -48,9 +60,15 @@ def actor_of(request: HttpRequest) -> Actor:
     return actor
 
 
-def refusal_page(request: HttpRequest, refusal: Refusal, status: int = 422) -> HttpResponse:
-    status = 403 if isinstance(refusal, Forbidden) else status
-    return render(request, "refusal.html", {"refusal": refusal}, status=status)
+def refusal_page(request: HttpRequest, refusal: Refusal, status: int | None = None) -> HttpResponse:
+    return render(request, "refusal.html", {"refusal": refusal}, status=status or refusal.status)
+
+
+def require_access(request: HttpRequest, actor: Actor, access: Access) -> None:
+    """Refuse a login that the route does not admit, and keep a record of the attempt (Qinghai 185)."""
+    if actor.login and not actor.can(access):
+        audit.record(actor, ACCESS_REFUSED, actor.login, path=request.path[:200])
+    actor.require(access)
 
 
 def whole_page_redirect(request: HttpRequest, response: Any) -> HttpResponse:
@@ -67,6 +85,10 @@ class GuardMiddleware:
 
     def __call__(self, request: HttpRequest) -> HttpResponse:
         response = self.get_response(request)
+        # A browser's own PDF viewer does not run under the policy for pages.
+        if response.get("Content-Type") != "application/pdf":
+            response.headers.setdefault("Content-Security-Policy", CONTENT_SECURITY_POLICY)
+        response.headers.setdefault("Cache-Control", "private, no-cache")
         actor = getattr(request, "actor", None)
         if actor and actor.login is None and request.GET.get("market"):
             response.set_cookie(MARKET_COOKIE, actor.market.code, samesite="Lax", httponly=True)
@@ -84,12 +106,20 @@ class GuardMiddleware:
             ):
                 raise Refusal("null_character", _("The request holds a null character."))
             actor = actor_of(request)
+            rates.count_request(request, actor)
             access = getattr(view, "access", NOBODY)
             if actor.login is None and not actor.can(access):
                 return whole_page_redirect(request, redirect_to_login(request.get_full_path()))
-            actor.require(access)
+            step = gate.next_step(request, actor.login) if actor.login else None
+            if (
+                step
+                and request.resolver_match
+                and request.resolver_match.url_name not in {step, *_OUTSIDE_THE_GATE}
+            ):
+                return whole_page_redirect(request, redirect_to_login(request.get_full_path(), step))
+            require_access(request, actor, access)
         except Refusal as refusal:
-            return refusal_page(request, refusal, 400)
+            return refusal_page(request, refusal)
         return None
 
     def process_exception(self, request: HttpRequest, error: Exception) -> HttpResponse | None:

@@ -165,7 +165,7 @@ def action_page(request: HttpRequest, route: type[Action], pk: int | None = None
     except Refusal as refusal:
         if refusal.field in form.fields:
             form.add_error(refusal.field, refusal.message)
-        return _form_page(request, form, trail, refusal, 403 if isinstance(refusal, Forbidden) else 422)
+        return _form_page(request, form, trail, refusal, refusal.status)
     if route.result_columns:
         context = {
             "heading": route.heading,

@@ -25,6 +25,8 @@ logger = logging.getLogger(__name__)
 class Conflict(Refusal):
     """The request collided with another, and may succeed if sent again."""
 
+    status = 409
+
 
 def perform(action: Action, key: str) -> Any:
     """The action's result; for a key that was used before with the same input, that request's result."""

@@ -31,6 +31,8 @@ class Route:
     """Who sees the menu entry, where that is fewer than those admitted."""
     rank: ClassVar[int] = 50
     """Lower comes first, in the menu and among a record's buttons."""
+    accepts_tokens: ClassVar[bool] = True
+    """False keeps it to browser sessions."""
     rulebooks: ClassVar[Sequence[Rulebook]] = tuple(Rulebook)
     """The markets where it is in the menu or among the buttons."""
 

@@ -23,6 +23,8 @@ MAX_EXPORT_ROWS = 200_000
 class Invalid(Refusal):
     """Input that its form did not accept."""
 
+    status = 400
+
     def __init__(self, form: forms.Form) -> None:
         self.fields = {name: [str(message) for message in messages] for name, messages in form.errors.items()}
         labels = {name: field.label or name for name, field in form.fields.items()}

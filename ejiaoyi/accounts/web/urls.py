@@ -42,4 +42,7 @@ def page_patterns() -> list[URLPattern]:
 
 
 def api_patterns() -> list[URLPattern]:
-    return [path(where, make_view(route), name=name) for route, where, name, _page, make_view in _endpoints()]
+    patterns = [pattern for module in route_modules() for pattern in getattr(module, "api_urlpatterns", ())]
+    return patterns + [
+        path(where, make(route), name=name) for route, where, name, _page, make in _endpoints()
+    ]

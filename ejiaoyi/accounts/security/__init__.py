@@ -1,0 +1,1 @@
+"""Second factor, API tokens, rate limits and the audit chain."""
