@@ -11,7 +11,8 @@ _stopped_at: datetime | None = None
 
 
 def now(market: Market) -> datetime:
-    return (_stopped_at or datetime.now(MARKET_ZONE)).astimezone(MARKET_ZONE) + market.clock_offset
+    instant: datetime = (_stopped_at or datetime.now(MARKET_ZONE)) + market.clock_offset
+    return instant.astimezone(MARKET_ZONE)
 
 
 @contextmanager

@@ -41,7 +41,7 @@ def send_emails(actor: Actor) -> None:
         return
     with get_connection() as mail:
         for message in waiting:
-            logins = actor.market.logins.filter(is_active=True, participant_id=message.participant_id)
+            logins = actor.market.logins.filter(is_active=True, participant=message.participant)
             if message.role:
                 logins = logins.filter(roles__contains=[message.role])
             addresses = sorted(set(logins.exclude(email="").values_list("email", flat=True)))

@@ -55,7 +55,7 @@ def _filters(route: type[Resource[Any]]) -> list[OpenApiParameter]:
 
 
 def list_view(route: type[Resource[Any]]) -> Any:
-    serializer = schema.item_serializer(route)
+    serializer = schema.item_serializer(route.slug)
 
     @_documented(route, ".list", {200: serializer(many=True)}, parameters=_filters(route))
     def get(self: ApiView, request: Request) -> Response:
@@ -79,11 +79,11 @@ def export_view(route: type[Resource[Any]]) -> Any:
 
 
 def _detail(route: type[Resource[Any]], view: ApiView, record: Model) -> Response:
-    return Response(schema.detail_serializer(route)(serving.described(route(view.actor), record)).data)
+    return Response(schema.detail_serializer(route.slug)(serving.described(route(view.actor), record)).data)
 
 
 def detail_view(route: type[Resource[Any]]) -> Any:
-    @_documented(route, ".detail", {200: schema.detail_serializer(route)})
+    @_documented(route, ".detail", {200: schema.detail_serializer(route.slug)})
     def get(self: ApiView, request: Request, pk: int) -> Response:
         return _detail(route, self, serving.find_record(route.slug, self.actor, pk))
 
@@ -122,7 +122,7 @@ def action_view(route: type[Action]) -> Any:
     summary_serializer = schema.output_serializer(f"{name}-summary", route.summary)
     responses: dict[Any, Any] = {200: result_serializer} if route.result_columns else {204: None}
     if returned and not route.result_columns:
-        responses[200] = schema.detail_serializer(returned)
+        responses[200] = schema.detail_serializer(returned.slug)
     body = schema.input_serializer(name, route.base_fields) if route.base_fields else None
 
     @_documented(route, "", responses, request=body, parameters=[_KEY_HEADER])

@@ -255,6 +255,7 @@ class _RowsInput(forms.Widget):
         return [dict(zip(self.columns, row, strict=True)) for row in cells]
 
     def get_context(self, name: str, value: Any, attrs: Any) -> dict[str, Any]:
+        spare: list[Any] = [{}] * self.spare
         rows = [
             [
                 field.widget.render(
@@ -262,7 +263,7 @@ class _RowsInput(forms.Widget):
                 )
                 for key, field in self.columns.items()
             ]
-            for row in [*(row for row in value or [] if _has_content(row)), *[{}] * self.spare]
+            for row in [*(row for row in value or [] if _has_content(row)), *spare]
         ]
         return {"fields": self.columns.values(), "rows": rows}
 

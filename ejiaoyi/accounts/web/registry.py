@@ -67,7 +67,7 @@ def url_for(record: Model, actor: Actor) -> str:
 
 def visible_url_for(record: Model | None, actor: Actor) -> str:
     """Like `url_for`, but asks the database whether the actor may see this very record."""
-    for resource in registry().by_model.get(type(record), ()) if record else ():  # type: ignore[arg-type]
+    for resource in registry().by_model.get(type(record), ()) if record else ():
         if record and actor.can(resource.access) and resource(actor).visible().filter(pk=record.pk).exists():
             return f"/{resource.slug}/{record.pk}/"
     return ""

@@ -11,7 +11,7 @@ from rest_framework import serializers
 
 from ejiaoyi.accounts.web import columns as col
 from ejiaoyi.accounts.web import fields
-from ejiaoyi.accounts.web.routes import Resource
+from ejiaoyi.accounts.web.registry import registry
 from ejiaoyi.accounts.web.serving import detail_columns
 
 _PLAIN_FIELDS: list[tuple[type[forms.Field], dict[str, Any]]] = [
@@ -42,7 +42,8 @@ def field_schema(field: forms.Field) -> dict[str, Any]:
         )
     notes = [field.label, getattr(field, "unit", ""), field.help_text]
     if isinstance(field, forms.ChoiceField) and not isinstance(field, forms.ModelChoiceField):
-        notes.append(", ".join(f"`{value}`" for value, _label in field.choices if value != ""))  # type: ignore[union-attr]
+        choices: Any = field.choices
+        notes.append(", ".join(f"`{value}`" for value, _label in choices if value != ""))
     return {**schema, "description": "; ".join(str(note) for note in notes if note)}
 
 
@@ -106,13 +107,13 @@ _ID = col.Integer("id", "Id", "pk")
 
 
 @cache
-def item_serializer(resource: type[Resource[Any]]) -> type[serializers.Serializer]:
-    return output_serializer(f"{resource.slug}-item", [_ID, *resource.columns])
+def item_serializer(slug: str) -> type[serializers.Serializer]:
+    return output_serializer(f"{slug}-item", [_ID, *registry().routes[slug].columns])
 
 
 @cache
-def detail_serializer(resource: type[Resource[Any]]) -> type[serializers.Serializer]:
-    return output_serializer(f"{resource.slug}-detail", [_ID, *detail_columns(resource)])
+def detail_serializer(slug: str) -> type[serializers.Serializer]:
+    return output_serializer(f"{slug}-detail", [_ID, *detail_columns(registry().routes[slug])])
 
 
 def query_parameters(form_fields: Mapping[str, forms.Field]) -> list[OpenApiParameter]:
