@@ -1,0 +1,104 @@
+"""The grid companies deliver a year's history, and then each month on the 2nd of the next."""
+
+from collections.abc import Iterator
+from datetime import date, timedelta
+from functools import partial
+
+import numpy as np
+from django.core.files.base import ContentFile
+
+from ejiaoyi.accounts import jobs
+from ejiaoyi.accounts.models.logins import Role
+from ejiaoyi.accounts.models.participants import Kind
+from ejiaoyi.config.demo import loads
+from ejiaoyi.config.demo.world import Event, World
+from ejiaoyi.metering import curves, uploading
+from ejiaoyi.metering.models.supply_accounts import SupplyAccount
+from ejiaoyi.metering.models.uploads import Upload
+from ejiaoyi.metering.packing import Direction
+from ejiaoyi.metering.queries import open_in
+from ejiaoyi.metering.shapes import SHAPES
+from ejiaoyi.metering.storing import store_month
+from ejiaoyi.rules.periods import HOURS, add_months, at, hour_label, months_between
+from ejiaoyi.rules.splitting import split_rows
+from ejiaoyi.rules.units import IntArray
+
+_Volumes = dict[SupplyAccount, IntArray]
+
+
+def events(world: World) -> Iterator[Event]:
+    opening = date(world.founded.year, 10, 8)
+    history = months_between(world.history_start, opening)
+    yield Event(at(opening, 8), partial(_publish_curves, world))
+    yield Event(at(opening, 8), partial(_deliver, world, history))
+    for month in months_between(opening, world.this_month):
+        yield Event(at(add_months(month, 1).replace(day=2), 8), partial(_deliver, world, [month]))
+    # Newcomers bring their history with them.
+    entry = add_months(world.months[0], -1).replace(day=2)
+    yield Event(at(entry, 9), partial(_deliver, world, months_between(world.history_start, entry), True))
+    if world.today.day > 2:
+        yield Event(world.now, partial(_leave_a_preview, world))
+
+
+def _publish_curves(world: World) -> None:
+    for year in range(world.history_start.year, world.today.year + 2):
+        for market in ("qinghai", "chongqing", "yunnan"):
+            curves.publish_curve(world.official(market, Role.OPERATOR), year, SHAPES["two_shifts"].weights)
+
+
+def _volumes(
+    world: World, market: str, month: date, direction: Direction, newcomers: bool = False
+) -> _Volumes:
+    """A member's load is shared among its accounts by their capacity."""
+    by_code: dict[tuple[str, str], list[SupplyAccount]] = {}
+    accounts = SupplyAccount.objects.filter(open_in(month), market=world.markets[market])
+    for account in accounts.select_related("participant").order_by("pk"):
+        by_code.setdefault((account.participant.credit_code, account.participant.kind), []).append(account)
+    volumes = {}
+    for member in world.members(market):
+        own = by_code.get((member.credit_code, member.kind))
+        if own and direction in loads.directions_of(member) and (member.is_newcomer or not newcomers):
+            hours = loads.hourly_wh(world, member, month, direction)
+            weights = np.broadcast_to([each.capacity_kw for each in own], (*hours.shape, len(own)))
+            parts = split_rows(hours, weights) if len(own) > 1 else hours[..., None]
+            volumes |= {account: parts[..., index] for index, account in enumerate(own)}
+    return volumes
+
+
+def _deliver(world: World, months: list[date], newcomers: bool = False) -> None:
+    for market in world.markets:
+        grid = world.actor(world.members(market, Kind.GRID)[0])
+        for month in months:
+            for direction in Direction:
+                volumes = _volumes(world, market, month, direction, newcomers)
+                if (
+                    volumes
+                    and month == world.settled_months[-1]
+                    and all(each.has_hourly_meter for each in volumes)
+                ):
+                    uploading.confirm_upload(grid, _upload(world, market, month, direction, volumes))
+                    jobs.run_pending()
+                elif volumes:
+                    metered = {
+                        each: wh if each.has_hourly_meter else int(wh.sum()) for each, wh in volumes.items()
+                    }
+                    store_month(grid, month, metered, direction)
+
+
+def _upload(world: World, market: str, month: date, direction: Direction, volumes: _Volumes) -> Upload:
+    title = "下网电量" if direction is Direction.IMPORT else "上网电量"
+    lines = [f"{title}（单位：千瓦时）", ",".join(("户号", "日期", *map(hour_label, range(HOURS))))]
+    for account, days in volumes.items():
+        for offset, hours in enumerate(days.tolist()):
+            values = (f"{wh // 1000}.{wh % 1000:03}" for wh in hours)
+            lines.append(",".join((account.number, str(month + timedelta(days=offset)), *values)))
+    file = ContentFile("\n".join(lines).encode("gbk"), f"{month.year}年{month.month}月{title}.csv")
+    upload = uploading.receive_file(world.actor(world.members(market, Kind.GRID)[0]), file)
+    jobs.run_pending()
+    return upload
+
+
+def _leave_a_preview(world: World) -> None:
+    volumes = _volumes(world, "qinghai", world.this_month, Direction.IMPORT)
+    so_far = {each: days[: world.today.day - 2] for each, days in volumes.items() if each.has_hourly_meter}
+    _upload(world, "qinghai", world.this_month, Direction.IMPORT, so_far)
