@@ -57,11 +57,9 @@ class MeterFile:
         self.notes: list[str] = []
         """What was decided while reading, in sentences."""
         self.units: set[str] = set()
+        self.has_values = False
         self.steps: set[int] = set()
         """The lengths of its intervals in minutes, with 0 for monthly totals."""
-
-    def __len__(self) -> int:
-        return len(self._places)
 
     @property
     def accounts(self) -> int:
@@ -152,6 +150,7 @@ class MeterFile:
                 _("A file may hold %(limit)s account-months. Split it."),
                 limit=f"{MAX_ACCOUNT_MONTHS:,}",
             )
+        self.has_values = self.has_values or bool(slots.max() != GAP)
         self._scratch.seek(self._places.setdefault(key, len(self._places) * slots.nbytes))
         self._scratch.write(slots.data)
 
@@ -181,6 +180,6 @@ def read_meter_file(file: IO[bytes], name: str, options: MeterOptions) -> Iterat
                 if not any(layout.sheet is sheet for layout in layouts):
                     note = _("The sheet “%(sheet)s” has no date or time column and was left out.")
                     found.notes.append(note % {"sheet": sheet.name})
-        if not found:
+        if not found.has_values:
             raise no_rows()
         yield found

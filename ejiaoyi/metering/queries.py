@@ -240,6 +240,20 @@ def monthly_totals(
     return totals
 
 
+def account_totals(participant_ids: Iterable[int], month: date, direction: str) -> dict[int, dict[str, int]]:
+    """Wh by participant and account number, for the accounts that have the month in full."""
+    readings = Reading.objects.filter(
+        account__participant__in=list(participant_ids), month=month, direction=direction, is_current=True
+    )
+    totals: defaultdict[int, dict[str, int]] = defaultdict(dict)
+    for owner, number, total_wh in readings.values_list(
+        "account__participant", "account__number", "total_wh"
+    ):
+        if total_wh is not None:
+            totals[owner][number] = total_wh
+    return totals
+
+
 def current_readings(market: Market) -> QuerySet[Reading]:
     return Reading.objects.filter(account__market=market, is_current=True)
 

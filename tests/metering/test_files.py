@@ -114,6 +114,9 @@ ORDINARY = {
     "a whole time beside its parts": day(
         "001,2027-02-01,{h}:00,2027-01-31 {h}:00,{n}", "户号,日期,时刻,时间,kWh\n"
     ),
+    "a heading in snake case": day("001,2027-01-31 {h}:00,{n}", "account_id,date_time,energy_k_wh\n"),
+    "a unit with a space": day("001,20270131.0,{h},{n}", "户号,日期,时刻,电量(K Wh)\n"),
+    "a date with thousands marks": day('001,"20,270,131",{h},{n}', "户号,日期,时刻,电量(kWh)\n"),
     "float residue": day("001,2027-01-31 {h}:00,{h}.99999999999999"),
     "newest first": HEADER + "".join(reversed(PLAIN.splitlines(keepends=True)[1:])),
     "a header of two rows": "户号,日期,电量(kWh)\n,,{}\n001,2027/1/31,{}\n".format(
@@ -154,6 +157,7 @@ def test_an_ordinary_file_reads_like_a_clean_one(text):
         ("unclosed_quote", PLAIN + '001,"2027'),
         ("no_account", day("2027-01-31 {h}:00,{n}", "时间,电量(kWh)\n")),
         ("no_rows", HEADER),
+        ("no_rows", day("001,2027-01-31 {h}:00,")),
         ("no_header", "a,b\n1,2\n"),
         ("empty_file", "\n"),
         ("not_a_table", "<html><table>"),

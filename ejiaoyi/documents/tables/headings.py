@@ -25,17 +25,17 @@ _SPELLINGS = {
     Unit("fen/kWh", 1_000, "price"): r"(?:分|fen)/(?:kw[·.]?h|千瓦时|度)",
     Unit("10MWh", 10**7, "energy"): r"万 ?(?:kw[·.]?h|千瓦时|度)|10 ?mwh",
     Unit("10MW", 10**7, "power"): r"万 ?(?:kw|千瓦)",
-    Unit("MWh", 10**6, "energy"): r"mw[·.* ]?h|兆瓦·?时|千千瓦时",
-    Unit("kWh", 10**3, "energy"): r"kw[·.* ]?h|千瓦[·小]?时|(?<=[(\[:/ ])度|^度",
-    Unit("MW", 10**6, "power"): r"mw|兆瓦",
-    Unit("kW", 10**3, "power"): r"kw|千瓦",
-    Unit("Wh", 1, "energy"): r"wh|瓦时",
+    Unit("MWh", 10**6, "energy"): r"m[ _]?w[·.* _-]?h|兆瓦·?时|千千瓦时",
+    Unit("kWh", 10**3, "energy"): r"k[ _]?w[·.* _-]?h|千瓦[·小]?时|(?<=[(\[:/ ])度|^度",
+    Unit("MW", 10**6, "power"): r"m[ _]?w|兆瓦",
+    Unit("kW", 10**3, "power"): r"k[ _]?w|千瓦",
+    Unit("Wh", 1, "energy"): r"(?<=[(\[:_])(?:wh|瓦时)|^(?:wh|瓦时)",
     Unit("W", 1, "power"): r"(?<=[(\[])[w瓦](?=[)\]])",
 }
 UNITS = {unit.name: unit for unit in _SPELLINGS}
 # A unit behind a multiplier that is not listed, such as 亿千瓦时, is no unit rather than a wrong one.
 _UNIT = re.compile(
-    r"(?<![a-z万亿百十千吉0-9])(?<![万亿] )(?<!00 )"
+    r"(?<![a-z万亿百十千吉0-9])(?<![万亿g] )(?<!00 )"
     rf"(?:{'|'.join(f'({each})' for each in _SPELLINGS.values())})(?![a-z])",
     re.IGNORECASE,
 )

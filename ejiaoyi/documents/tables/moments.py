@@ -32,7 +32,7 @@ _DATES = [
     re.compile(pattern, re.IGNORECASE | re.ASCII)
     for pattern in (
         r"(?P<year>\d{4}) ?[-/.年] ?(?P<month>\d\d?) ?[-/.月] ?(?P<day>\d\d?) ?[日号.]?",
-        r"(?P<year>\d{4})(?P<month>\d\d)(?P<day>\d\d)",
+        r"(?P<year>\d{4})(?P<month>\d\d)(?P<day>\d\d)(?:\.0+)?",
         rf"(?P<day>\d\d?)(?:st|nd|rd|th|\.)?[-/ ]?{_MONTH}[-/, ]*(?P<year>\d{{4}}|\d\d)",
         rf"{_MONTH}[-/ ]?(?P<day>\d\d?)(?:st|nd|rd|th)?[-/, ]+(?P<year>\d{{4}})",
     )
@@ -102,6 +102,8 @@ def split_moment(text: str) -> tuple[str, str]:
     if _SERIAL.fullmatch(text):
         day, _mark, fraction = text.replace(",", ".").partition(".")
         return day, f"0.{fraction}" if fraction.strip("0") else ""
+    if re.fullmatch(r"20([,. ])[0-9]{3}\1[0-9]{3}", text):  # 20270131, formatted as a number.
+        return re.sub(r"\D", "", text), ""
     compact = re.fullmatch(r"([0-9]{8})[ T]?([0-9]{2})([0-9]{2})?(?:00)?", text)
     if compact:
         return compact[1], f"{compact[2]}:{compact[3] or '00'}"

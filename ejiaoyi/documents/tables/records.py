@@ -82,6 +82,10 @@ class Record:
             raise missing_columns([Column(key)])
         return self.row.cell(self._body.headings[key].column)
 
+    def heading(self, key: str) -> str:
+        """The column's heading as the file writes it, for units that this reader does not know."""
+        return self._body.headings[key].cell.text
+
     def _filled(self, key: str) -> Cell:
         if not self.has(key):
             raise self.cell(key).refusal("missing_value", _("This value is missing."))
