@@ -110,15 +110,13 @@ def _release(actor: Actor, statements: QuerySet[Statement]) -> None:
 
 def announce(actor: Actor, statements: Sequence[Statement]) -> None:
     """Tell each participant that it has a statement to check."""
-    for statement in statements:
-        inbox.notify(
-            actor,
-            statement.participant_id,
-            gettext_noop("Statement %(number)s for %(month)s is ready for you to check."),
-            subject=statement,
-            number=statement.number,
-            month=periods.format_month(statement.month),
-        )
+    letters = (
+        (each.participant_id, each, {"number": each.number, "month": periods.format_month(each.month)})
+        for each in statements
+    )
+    inbox.notify_each(
+        actor, gettext_noop("Statement %(number)s for %(month)s is ready for you to check."), letters
+    )
 
 
 def lapse_due(actor: Actor) -> None:

@@ -79,6 +79,7 @@ class Revision:
     """For a correction, the revision that was last billed; otherwise the draft that this replaces."""
     reasons: list[str]
     differences: list[Difference]
+    total: Difference
 
 
 def revision_of(statement: Statement, content: StatementDraft) -> Revision | None:
@@ -98,7 +99,8 @@ def revision_of(statement: Statement, content: StatementDraft) -> Revision | Non
         volumes = {"before": units.format_mwh(base.volume_wh), "after": units.format_mwh(statement.volume_wh)}
         reasons.append(_("The settled energy changed from %(before)s to %(after)s MWh") % volumes)
     reasons = list(dict.fromkeys(reasons)) or [_("Statements that were waiting have been issued")]
-    return Revision(base, reasons, differences)
+    before_fen = sum(before for before, _after in amounts.values())
+    return Revision(base, reasons, differences, Difference("", before_fen, statement.total_fen))
 
 
 def delivered_price(actor: Actor, statement: Statement) -> list[delivered.Component]:

@@ -16,9 +16,6 @@ from ejiaoyi.settlement.models.statements import Statement, Status
 from ejiaoyi.settlement.presenting import ShownStatement
 from ejiaoyi.settlement.wording import Measure, say
 
-MOST_PRINTED_ROWS = 40
-"""Longer workings, such as 744 hours, are left to the workbook."""
-
 
 def as_pdf(shown: ShownStatement) -> bytes:
     """A final statement is sealed. Any other carries its status as a watermark."""
@@ -33,7 +30,6 @@ def as_pdf(shown: ShownStatement) -> bytes:
         "number": statement.number,
         "watermark": "" if is_final else statement.get_status_display(),
         "stamp": stamp(statement.market.name, _("Settlement seal")) if is_final else "",
-        "most_rows": MOST_PRINTED_ROWS,
     }
     pdf = render_pdf("settlement/statement_pdf.html", context)
     return seals.seal(pdf, reason=statement.number) if is_final else pdf
@@ -81,7 +77,7 @@ def _sheets(shown: ShownStatement) -> Iterator[Sheet]:
         for figure in each.line.figures:
             value = figure.measure.exact(figure.value)
             inputs.append([each.number, say(figure.label), value, figure.measure.unit])
-        inputs += ([each.number, say(evidence.label), None, None] for evidence in each.evidence)
+        inputs += ([each.number, evidence.label, None, None] for evidence in each.evidence)
     yield Sheet(_("Figures used"), [_("Line no."), _("Figure or source"), _("Value"), _("Unit")], inputs)
     if shown.days:
         days: list[list[object]] = [

@@ -3,19 +3,27 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date
+from decimal import Decimal
 from functools import cached_property
 
 from django.utils.safestring import SafeString
 from django.utils.translation import gettext as _
 
 from ejiaoyi.accounts.actor import Actor
+from ejiaoyi.accounts.web.registry import registry
 from ejiaoyi.documents import charts
 from ejiaoyi.rules import periods, units
 from ejiaoyi.settlement import explaining
 from ejiaoyi.settlement.drafts import Evidence, Flow, Line
 from ejiaoyi.settlement.models.statements import Statement
 from ejiaoyi.settlement.retail.delivered import Component
-from ejiaoyi.settlement.wording import Figure, Measure, Table, say
+from ejiaoyi.settlement.wording import Figure, Measure, Table, Value, say
+
+
+def _written(value: object) -> str | None:
+    if value is None:
+        return None
+    return units.plain(value) if isinstance(value, Decimal) else str(value)
 
 
 @dataclass(frozen=True)
@@ -23,10 +31,15 @@ class ShownFigure:
     label: str
     text: str
     unit: str
+    exact: str | None
+    """Without separators, for programs."""
 
     @classmethod
     def of(cls, figure: Figure) -> "ShownFigure":
-        return cls(say(figure.label), figure.measure.show(figure.value), figure.measure.unit)
+        measure = figure.measure
+        return cls(
+            say(figure.label), measure.show(figure.value), measure.unit, _written(measure.exact(figure.value))
+        )
 
 
 @dataclass(frozen=True)
@@ -44,11 +57,12 @@ class ShownTable:
         numeric = (column.measure is not Measure.PLAIN for column in self.table.columns)
         return list(zip(self.header, numeric, strict=True))
 
-    def cells(self, start: int = 0, end: int | None = None) -> list[list[tuple[str, bool]]]:
+    @property
+    def cells(self) -> list[list[tuple[str, bool]]]:
         measures = [column.measure for column in self.table.columns]
         return [
             [(each.show(cell), each is not Measure.PLAIN) for each, cell in zip(measures, row, strict=True)]
-            for row in self.table.rows[start:end]
+            for row in self.table.rows
         ]
 
     def exact_rows(self) -> list[list[object]]:
@@ -57,15 +71,40 @@ class ShownTable:
             [each.exact(cell) for each, cell in zip(measures, row, strict=True)] for row in self.table.rows
         ]
 
-    def __len__(self) -> int:
+    @property
+    def written_rows(self) -> list[list[str | None]]:
+        return [[_written(cell) for cell in row] for row in self.exact_rows()]
+
+    @property
+    def row_count(self) -> int:
         return len(self.table.rows)
+
+    @property
+    def is_short(self) -> bool:
+        """Short enough to print and to show in place. Longer workings have pages, and a worksheet."""
+        return self.row_count <= 40
+
+    def part(self, rows: Sequence[Sequence[Value]]) -> "ShownTable":
+        return ShownTable(Table(self.table.columns, rows))
+
+
+@dataclass(frozen=True)
+class ShownEvidence:
+    label: str
+    resource: str
+    key: int | str
+    is_visible: bool
+
+    @property
+    def url(self) -> str:
+        return f"/{self.resource}/{self.key}/" if self.is_visible else ""
 
 
 @dataclass(frozen=True)
 class ShownLine:
     number: int
     line: Line
-    evidence: Sequence[Evidence]
+    evidence: Sequence[ShownEvidence]
     """The line's own, then the statement's."""
 
     @property
@@ -93,7 +132,7 @@ class ShownLine:
 
     @property
     def workings(self) -> ShownTable | None:
-        return self.line.workings and ShownTable(self.line.workings)
+        return ShownTable(self.line.workings) if self.line.workings else None
 
 
 @dataclass(frozen=True)
@@ -103,14 +142,32 @@ class ShownDay:
     amount_fen: int
 
 
+def _linked(actor: Actor, sources: set[Evidence]) -> dict[Evidence, ShownEvidence]:
+    """A source is a link only for a reader who may open it. One query for each kind of record."""
+    visible: set[tuple[str, str]] = set()
+    for slug in {each.resource for each in sources}:
+        resource = registry().routes.get(slug)
+        if resource is not None and actor.can(resource.access):
+            records = resource(actor).visible().filter(pk__in=[e.key for e in sources if e.resource == slug])
+            visible.update((slug, str(key)) for key in records.values_list("pk", flat=True))
+    return {
+        each: ShownEvidence(
+            say(each.label), each.resource, each.key, (each.resource, str(each.key)) in visible
+        )
+        for each in sources
+    }
+
+
 class ShownStatement:
     def __init__(self, actor: Actor, statement: Statement) -> None:
         self.statement = statement
         self._actor = actor
         self.content = explaining.content_of(statement)
+        sources = [dict.fromkeys((*line.evidence, *self.content.evidence)) for line in self.content.lines]
+        linked = _linked(actor, {each for found in sources for each in found})
         self.lines = [
-            ShownLine(number, line, list(dict.fromkeys((*line.evidence, *self.content.evidence))))
-            for number, line in enumerate(self.content.lines, 1)
+            ShownLine(number, line, [linked[each] for each in found])
+            for number, (line, found) in enumerate(zip(self.content.lines, sources, strict=True), 1)
         ]
         self.memo = [ShownFigure.of(figure) for figure in self.content.memo]
         self.days = [
@@ -121,6 +178,11 @@ class ShownStatement:
     @property
     def total_label(self) -> str:
         return _("Total payable") if self.statement.flow == Flow.PAYS else _("Total receivable")
+
+    @property
+    def correction_fen(self) -> int:
+        """The size of the refund or surcharge."""
+        return abs(self.statement.due_fen)
 
     @property
     def mean_price(self) -> int | None:
