@@ -14,7 +14,10 @@ def close_month(actor: Actor, run: Run) -> list[dict[str, int]]:
     month = {"market": run.market, "month": run.month}
     if Wait.objects.filter(**month, book__in=(Book.WHOLESALE, Book.GREEN)).exists():
         return counts
-    wholesale = Statement.objects.filter(**month, book=Book.WHOLESALE, is_current=True)
+    # An aggregator's statements with its resources repeat energy that it has already settled in the market.
+    wholesale = Statement.objects.filter(**month, book=Book.WHOLESALE, is_current=True).exclude(
+        source="aggregation"
+    )
     settled = [
         allocation.Settled(participant_id, Flow(flow), volume_wh)
         for participant_id, flow, volume_wh in wholesale.values_list("participant", "flow", "volume_wh")
