@@ -32,7 +32,10 @@ class RetailMonth:
 
     def contract(self, user, mwh, **terms):
         """By default a flat fee of 10 yuan/MWh, with no deviation borne."""
-        return make_contract(user, make_package(self.retailer, make_terms(self.month, **terms)), mwh)
+        private = {"customer": user} if terms.get("catalogue") == "custom" else {}
+        return make_contract(
+            user, make_package(self.retailer, make_terms(self.month, **terms), **private), mwh
+        )
 
     def user(self, contracted_mwh=100, used_mwh=100, **terms):
         user = make_participant(self.market)

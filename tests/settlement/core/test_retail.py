@@ -25,6 +25,7 @@ from tests.metering.factories import make_readings
 from tests.packages.factories import deviation, make_package, make_terms
 from tests.settlement.factories import assert_balanced, assert_reproduces, statement_of
 from tests.settlement.retail_month import FEBRUARY, RetailMonth
+from tests.wholesale.contract_factories import make_contract as make_wholesale_contract
 
 MWH = 1_000_000
 SHARES = {"gain_share_pct": Decimal(60), "loss_share_pct": Decimal(20)}
@@ -189,8 +190,6 @@ def test_whoever_ends_a_contract_pays_its_penalty(shop, clock, user_ends_it, flo
 
 
 def test_the_margin_is_retail_revenue_less_wholesale_cost(market):
-    from tests.wholesale.contract_factories import make_contract as make_wholesale_contract
-
     shop = RetailMonth(market, priced=False)
     plant = make_participant(market, Kind.PLANT)
     make_wholesale_contract(plant, shop.retailer, FEBRUARY, MWH, 300_00, method="uniform")
