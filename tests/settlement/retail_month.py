@@ -32,7 +32,7 @@ class RetailMonth:
 
     def contract(self, user, mwh, **terms):
         """By default a flat fee of 10 yuan/MWh, with no deviation borne."""
-        private = {"customer": user} if terms.get("catalogue") == "custom" else {}
+        private = {"for_user": user} if terms.get("catalogue") == "custom" else {}
         return make_contract(
             user, make_package(self.retailer, make_terms(self.month, **terms), **private), mwh
         )
