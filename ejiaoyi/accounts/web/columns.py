@@ -119,6 +119,8 @@ class Translated(Text):
 class Citation(Text):
     """An `Article`, or its stored key."""
 
+    css = "cited"
+
     def text(self, value: Article | str) -> str:
         return str(Article.from_key(value) if value and isinstance(value, str) else value)
 
