@@ -120,7 +120,7 @@ def addressees(actor: Actor) -> QuerySet[Participant]:
     if actor.participant is None or actor.participant.kind == Kind.GRID:
         return participants
     found = customers_wanted.send(Participant, actor=actor)
-    return participants.filter(pk__in=[pk for _receiver, ids in found for pk in ids])
+    return participants.filter(pk__in=[pk for _receiver, ids in found for pk in ids or ()])
 
 
 @transaction.atomic

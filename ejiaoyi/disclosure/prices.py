@@ -64,6 +64,7 @@ def publish(
     *,
     average: int,
     hourly: Sequence[int | None] | None = None,
+    daily: Sequence[Sequence[int | None]] | None = None,
     volume_wh: int = 0,
     participant: Participant | int | None = None,
     is_entered: bool = False,
@@ -74,7 +75,8 @@ def publish(
         raise Refusal("not_24_prices", _("Give a price for each of the 24 hours, or none."), field="hourly")
     figures = {
         "average": int(average),
-        "hourly": None if hourly is None else [None if price is None else int(price) for price in hourly],
+        "hourly": None if hourly is None else _plain(hourly),
+        "daily": None if daily is None else [_plain(day) for day in daily],
         "volume_wh": int(volume_wh),
         "is_withdrawn": False,
     }
@@ -132,6 +134,11 @@ def enter(
         message = _("Say what this price is based on. Bills depend on it, and the reason is published too.")
         raise Refusal("reason_needed", message, field="reason")
     return publish(actor, series, month, average=average, hourly=hourly, is_entered=True, reason=reason)
+
+
+def _plain(prices: Sequence[int | None]) -> list[int | None]:
+    """NumPy's integers are neither JSON nor SQL."""
+    return [None if price is None else int(price) for price in prices]
 
 
 def _last_version(

@@ -77,7 +77,7 @@ def refer(actor: Actor, question: Question, respondent: Participant) -> Question
 
 def may_answer(actor: Actor, question: Question) -> bool:
     if actor.can(access.OPERATOR):
-        return question.market_id == actor.market.pk
+        return bool(question.market_id == actor.market.pk)
     return actor.can(ASKERS) and actor.acts_for(question.respondent_id)
 
 

@@ -1,5 +1,8 @@
 """The automatic checks on a package: run at submission, and shown to its retailer and its reviewer."""
 
+from collections import defaultdict
+from collections.abc import Sequence
+
 from django.utils.translation import gettext as _
 
 from ejiaoyi.accounts.actor import Actor
@@ -14,16 +17,40 @@ from ejiaoyi.rules.parameters.packages import PACKAGES_PER_KIND
 from ejiaoyi.rules.refusal import Refusal
 
 COUNTED = (Status.IN_REVIEW, Status.APPROVED, Status.LISTED)
+_ALIKE = ("retailer_id", "pricing", "cycle", "first_month", "end_month")
 
 
 def check_package(actor: Actor, package: Package) -> list[Check]:
+    return check_packages(actor, [package])[0]
+
+
+def check_packages(actor: Actor, packages: Sequence[Package]) -> list[list[Check]]:
+    """The checks of each, in one query if they come with their store and retailer."""
     parameters = actor.parameters
-    return [
-        *check_terms(package.terms, package.conditions, parameters),
-        Check(_("The retailer may offer it"), retail(36), _seller_fault(package)),
-        Check(_("Number of packages for the period"), retail(37), _count_fault(package, parameters)),
-        Check(_("There is still time to list it"), retail(61), _time_fault(actor, package, parameters)),
-    ]
+    rivals: defaultdict[tuple[object, ...], set[int]] = defaultdict(set)
+    counted = Package.objects.filter(
+        catalogue=Catalogue.STANDARD,
+        status__in=COUNTED,
+        retailer__in={package.retailer_id for package in packages},
+        first_month__in={package.first_month for package in packages},
+    )
+    for pk, *alike in counted.values_list("pk", *_ALIKE):
+        rivals[tuple(alike)].add(pk)
+
+    def checks(package: Package) -> list[Check]:
+        others = rivals[tuple(getattr(package, name) for name in _ALIKE)] - {package.pk}
+        return [
+            *check_terms(package.terms, package.conditions, parameters),
+            Check(_("The retailer may offer it"), retail(36), _seller_fault(package)),
+            Check(
+                _("Number of packages for the period"),
+                retail(37),
+                _count_fault(package, len(others), parameters),
+            ),
+            Check(_("There is still time to list it"), retail(61), _time_fault(actor, package, parameters)),
+        ]
+
+    return [checks(package) for package in packages]
 
 
 def _seller_fault(package: Package) -> Refusal | None:
@@ -37,16 +64,8 @@ def _seller_fault(package: Package) -> Refusal | None:
     return None
 
 
-def _count_fault(package: Package, parameters: Parameters) -> Refusal | None:
-    if package.catalogue != Catalogue.STANDARD:
-        return None
-    alike = {
-        name: getattr(package, name) for name in ("catalogue", "pricing", "cycle", "first_month", "end_month")
-    }
-    others = Package.objects.filter(retailer=package.retailer_id, status__in=COUNTED, **alike).exclude(
-        pk=package.pk
-    )
-    if others.count() < parameters[PACKAGES_PER_KIND]:
+def _count_fault(package: Package, others: int, parameters: Parameters) -> Refusal | None:
+    if package.catalogue != Catalogue.STANDARD or others < parameters[PACKAGES_PER_KIND]:
         return None
     return Refusal(
         "too_many_packages",

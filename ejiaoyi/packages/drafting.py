@@ -54,7 +54,7 @@ def draft(
     terms: Terms,
     name: str,
     *,
-    summary: str = "",
+    description: str = "",
     conditions: Conditions = EVERYBODY,
     for_user: Participant | None = None,
     copied_from: Package | None = None,
@@ -69,7 +69,7 @@ def draft(
         for_user=for_user,
         copied_from=copied_from,
     )
-    _write(actor, package, terms, name, summary, conditions)
+    _write(actor, package, terms, name, description, conditions)
     audit.record(actor, gettext_noop("Package drafted"), package)
     return package
 
@@ -81,14 +81,14 @@ def revise(
     terms: Terms,
     name: str,
     *,
-    summary: str = "",
+    description: str = "",
     conditions: Conditions = EVERYBODY,
 ) -> Package:
     package = lock_own(actor, package)
     if package.status not in EDITABLE:
         message = _("The terms of a submitted package never change. Copy it to make a new one.")
         raise Refusal("terms_fixed", message, article=retail(66))
-    _write(actor, package, terms, name, summary, conditions)
+    _write(actor, package, terms, name, description, conditions)
     audit.record(actor, gettext_noop("Package revised"), package)
     return package
 
@@ -135,7 +135,7 @@ def recall(actor: Actor, package: Package) -> Package:
 
 
 def _write(
-    actor: Actor, package: Package, terms: Terms, name: str, summary: str, conditions: Conditions
+    actor: Actor, package: Package, terms: Terms, name: str, description: str, conditions: Conditions
 ) -> None:
     require(check_terms(terms, conditions, actor.parameters))
     if package.for_user_id is None and terms.catalogue is Catalogue.CUSTOM:
@@ -144,7 +144,7 @@ def _write(
     if package.for_user_id and terms.catalogue not in (Catalogue.CUSTOM, Catalogue.GREEN):
         message = _("Only a custom or green package can be made for one user.")
         raise Refusal("public_catalogue", message, article=retail(34), field="catalogue")
-    package.name, package.summary = name, summary
+    package.name, package.description = name, description
     package.set_terms(terms, conditions)
     package.save()
 

@@ -1,9 +1,9 @@
 """The exchange reviews packages (Retail 66, 67)."""
 
-from collections.abc import Iterable
 from typing import NamedTuple
 
 from django.db import transaction
+from django.db.models import QuerySet
 from django.dispatch import Signal
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_noop
@@ -13,7 +13,7 @@ from ejiaoyi.accounts.actor import Actor
 from ejiaoyi.accounts.locks import locked
 from ejiaoyi.packages import wording
 from ejiaoyi.packages.checks import check_package
-from ejiaoyi.packages.models.packages import NEXT_STATUSES, Offer, Package, Status
+from ejiaoyi.packages.models.packages import NEXT_STATUSES, Offer, Package, Status, Submission
 from ejiaoyi.packages.stores import require_reason, require_reviewer
 from ejiaoyi.packages.term_checks import require
 from ejiaoyi.rules.articles import retail
@@ -29,11 +29,19 @@ class Difference(NamedTuple):
     after: str
 
 
+def pending(actor: Actor) -> QuerySet[Submission]:
+    return Submission.objects.filter(package__market=actor.market, decision=Status.IN_REVIEW)
+
+
 @transaction.atomic
-def approve(actor: Actor, package: Package) -> Package:
+def approve(actor: Actor, package: Package, submission_id: int | None = None) -> Package:
+    """`submission_id` is the one that the reviewer saw, so that no later one is approved unseen."""
     require_reviewer(actor, package.market_id)
     package = locked(package)
     if package.status == Status.IN_REVIEW:
+        if submission_id not in (None, package.submissions.values_list("pk", flat=True).last()):
+            message = _("A package has been changed or decided on meanwhile. Look at the queue again.")
+            raise Refusal("resubmitted", message, article=retail(66))
         require(check_package(actor, package))
     _decide(actor, package, gettext_noop("Package approved"), Status.APPROVED, "")
     message = gettext_noop("Package %(code)s is approved.")
@@ -52,13 +60,17 @@ def send_back(actor: Actor, package: Package, reason: str) -> Package:
 
 
 @transaction.atomic
-def decide_many(actor: Actor, packages: Iterable[Package], *, approved: bool, reason: str = "") -> None:
+def decide_many(actor: Actor, submissions: QuerySet[Submission], *, approved: bool, reason: str = "") -> None:
     """One decision for all of them, or, if one of them cannot take it, for none."""
     if not approved:
         require_reason(reason)
-    for package in sorted(packages, key=lambda each: each.pk):
+    for submission in submissions.select_related("package").order_by("package"):
+        package = submission.package
         try:
-            approve(actor, package) if approved else send_back(actor, package, reason)
+            if approved:
+                approve(actor, package, submission.pk)
+            else:
+                send_back(actor, package, reason)
         except Refusal as refusal:
             message = _("Nothing was decided. %(package)s: %(cause)s")
             figures = {"package": package.code, "cause": refusal.message}
@@ -82,7 +94,7 @@ def differences(before: Offer, after: Offer) -> list[Difference]:
 def _in_words(offer: Offer) -> dict[str, str]:
     return {
         _("Package name"): offer.name,
-        _("Short description"): offer.summary,
+        _("Short description"): offer.description,
         **dict(wording.describe(offer.terms)),
         _("Who may choose it"): wording.audience(offer.terms, offer.conditions),
     }

@@ -206,10 +206,10 @@ def test_several_decisions_are_made_together_or_not_at_all(seller, reviewer, mar
     cheap, dear = submitted(seller), submitted(seller, make_terms(fee=2000))
     set_parameters(market, fee_ceiling=15)
     with refused("price_out_of_range") as caught:
-        review.decide_many(reviewer, [cheap, dear], approved=True)
+        review.decide_many(reviewer, review.pending(reviewer), approved=True)
     assert dear.code in caught.value.message
     assert status(cheap) == Status.IN_REVIEW
-    review.decide_many(reviewer, [cheap, dear], approved=False, reason="New range")
+    review.decide_many(reviewer, review.pending(reviewer), approved=False, reason="New range")
     assert {status(cheap), status(dear)} == {Status.RETURNED}
 
 

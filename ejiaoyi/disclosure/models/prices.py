@@ -20,6 +20,11 @@ class Series(models.TextChoices):
     ENVIRONMENTAL_VALUE = "environmental_value", _("Environmental value average")
     GRID_AGENCY = "grid_agency", _("Grid agency purchase price")
     BENCHMARK = "benchmark", _("Coal-fired benchmark price")
+    UP_REGULATION_BENCHMARK = "up_regulation_benchmark", _("Up-regulation benchmark price")
+    DEVIATION_BENCHMARK = "deviation_benchmark", _("Deviation benchmark price")
+    SENDING_AVERAGE = "sending_average", _("Average sending price")
+    SENDING_HIGHEST = "sending_highest", _("Highest sending price")
+    SENDING_LOWEST = "sending_lowest", _("Lowest sending price")
     RETAILER_AVERAGE = "retailer_average", _("Retailer's own wholesale average")
     RETAILER_GREEN_AVERAGE = "retailer_green_average", _("Retailer's own green power average")
     RETAILER_ENVIRONMENTAL_VALUE = "retailer_environmental_value", _("Retailer's own environmental value")
@@ -48,6 +53,7 @@ class PublishedPrice(models.Model):
         blank=True,
         help_text="By hour of the day. An hour in which nothing traded has no price.",
     )
+    daily = models.JSONField(null=True, blank=True, help_text="For each day, 24 prices or nulls.")
     volume_wh = models.BigIntegerField(default=0)
     is_withdrawn = models.BooleanField(default=False, help_text="From this version on there is no price.")
     is_current = models.BooleanField(default=True, help_text="No later version exists.")
@@ -75,7 +81,9 @@ class PublishedPrice(models.Model):
                 name="prices_that_hold", fields=["market", "month"], condition=models.Q(is_current=True)
             )
         ]
-        triggers = frozen("series", "month", "participant", "version", "average", "hourly", "volume_wh")
+        triggers = frozen(
+            "series", "month", "participant", "version", "average", "hourly", "daily", "volume_wh"
+        )
 
     def __str__(self) -> str:
         return f"{self.get_series_display()} {format_month(self.month)}"

@@ -45,7 +45,7 @@ class Offer(models.Model):
     """All that a reviewer approves: the words, the terms, and who may choose them."""
 
     name = models.CharField(max_length=60)
-    summary = models.CharField(max_length=200, blank=True)
+    description = models.CharField(max_length=200, blank=True)
     terms_json = models.TextField(help_text="Text, so that a catalogue page parses equal terms only once.")
     min_use_wh = models.PositiveBigIntegerField(null=True, blank=True)
     max_use_wh = models.PositiveBigIntegerField(null=True, blank=True)
