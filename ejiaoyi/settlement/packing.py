@@ -12,7 +12,9 @@ from ejiaoyi.settlement.chart_of_accounts import Account
 from ejiaoyi.settlement.drafts import Day, Evidence, Flow, Line, StatementDraft
 from ejiaoyi.settlement.wording import Column, Figure, Measure, Table, Text, Words
 
-_RECORDS = {each.__name__: each for each in (StatementDraft, Line, Day, Evidence, Figure, Column, Table)}
+_RECORDS: dict[str, Any] = {
+    each.__name__: each for each in (StatementDraft, Line, Day, Evidence, Figure, Column, Table)
+}
 _CONVERTED = {"flow": Flow, "account": Account, "measure": Measure}
 _TAG = "$"
 

@@ -45,7 +45,13 @@ class Entry(models.Model):
     month = models.DateField()
     run = models.ForeignKey(Run, models.PROTECT, **UNCHECKED)
     statement = models.ForeignKey(
-        Statement, models.PROTECT, null=True, blank=True, **UNCHECKED | {"related_name": "entries"}
+        Statement,
+        models.PROTECT,
+        null=True,
+        blank=True,
+        related_name="entries",
+        db_constraint=False,
+        db_index=False,
     )
     account = models.CharField(max_length=20, choices=ACCOUNTS)
     holder = models.ForeignKey(Participant, models.PROTECT, null=True, blank=True, **UNCHECKED)

@@ -54,9 +54,9 @@ def rebuild(statement: Statement, sheet: Sheet, parameters: Parameters) -> State
 
 def case_of(statement: Statement, sheet: Sheet, parameters: Parameters) -> dict[str, Any]:
     inputs = UserInputs.unpack(bytes(statement.body))
-    auction = (sheet.auction.average, sheet.auction.hourly) if sheet.auction else (None, None)
+    average, hourly = (sheet.auction.average, sheet.auction.hourly) if sheet.auction else (None, None)
     return write_case(
-        inputs.metered_wh, _contract_months(inputs, sheet, statement.month), *auction, parameters
+        inputs.metered_wh, _contract_months(inputs, sheet, statement.month), average, hourly, parameters
     )
 
 

@@ -3,19 +3,21 @@
 from collections.abc import Iterator
 from datetime import date, timedelta
 from functools import partial
+from typing import Any
 
 from ejiaoyi.accounts.models.logins import Role
 from ejiaoyi.accounts.parameters import publish_parameter
 from ejiaoyi.config.demo.cast import MARKET_NAMES
 from ejiaoyi.config.demo.world import SETTLEMENT_DAY, Event, World
 from ejiaoyi.rules.parameters import statements as rules
+from ejiaoyi.rules.parameters.base import Parameter
 from ejiaoyi.rules.periods import add_months, at
 from ejiaoyi.settlement import checking, objections, running
 from ejiaoyi.settlement.drafts import Book
 from ejiaoyi.settlement.models.statements import Statement, Status
 
 # Illustrative figures, not any province's tariffs.
-_CHARGES = {
+_CHARGES: dict[Parameter[Any], str] = {
     **{
         tariff: price
         for (_kv, tariff), price in zip(
