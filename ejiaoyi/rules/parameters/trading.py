@@ -211,3 +211,21 @@ LADDER_NARROWEST: Parameter[int] = _ladder_figure(
 LADDER_WIDEST: Parameter[int] = _ladder_figure(
     "ladder_widest_gap", gettext_noop("Widest price gap in a ladder"), Unit.PRICE, "30"
 )
+FIRST_BID_FIXES_DIRECTION = Parameter[bool](
+    "first_bid_fixes_direction",
+    gettext_noop("Even in an auction, the first bid fixes a period's direction"),
+    Unit.SWITCH,
+    Basis(qinghai(73), chongqing(34), yunnan(66), yangtze(41)),
+    "false",
+    {Rulebook.YUNNAN: "true"},
+    fixed=True,
+)
+LONG_ROUNDS_AS_CURVES = Parameter[bool](
+    "long_rounds_as_curves",
+    gettext_noop("Beyond next month, listings are curves and nothing trades continuously"),
+    Unit.SWITCH,
+    chongqing(48),
+    "false",
+    {Rulebook.CHONGQING: "true"},
+    rulebooks=(Rulebook.CHONGQING,),
+)

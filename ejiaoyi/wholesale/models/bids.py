@@ -29,7 +29,7 @@ class Listing(models.Model):
         triggers = frozen("round", "participant", "side", "environmental_price", "listed_at")
 
     def __str__(self) -> str:
-        return f"{self.round} #{self.pk}"
+        return f"{self.participant} #{self.pk}"
 
 
 class Bid(models.Model):
@@ -46,7 +46,7 @@ class Bid(models.Model):
     is_take = models.BooleanField(default=False)
     placed_at = models.DateTimeField()
     status = models.CharField(max_length=10, choices=BidStatus, default=BidStatus.STANDING)
-    left_wh = models.PositiveBigIntegerField(help_text="Not yet matched while the round was open.")
+    left_wh = models.PositiveBigIntegerField(help_text="Less what matched while open, or the check took off.")
     # With these two, a round's book can be replayed exactly.
     ended_after = models.BigIntegerField(null=True, blank=True, help_text="The last bid before it left.")
     tie_room_wh = models.JSONField(null=True, blank=True, help_text="What the ties could carry on arrival.")
@@ -74,6 +74,10 @@ class Bid(models.Model):
     @property
     def slot(self) -> Slot:
         return Slot.parse(self.slot_key)
+
+    @property
+    def open_wh(self) -> int:
+        return self.left_wh if self.status == BidStatus.STANDING else 0
 
     @property
     def is_buy(self) -> bool:

@@ -1,5 +1,6 @@
 from django.contrib.postgres.fields import ArrayField
 from django.db import models
+from django.utils.translation import gettext
 
 from ejiaoyi.accounts.models.guards import append_only, frozen
 from ejiaoyi.accounts.models.participants import Participant
@@ -87,7 +88,7 @@ class Finding(models.Model):
     cut_wh = models.PositiveBigIntegerField(null=True, blank=True, help_text="Empty until it is applied.")
 
     def __str__(self) -> str:
-        return f"{self.round} #{self.pk}"
+        return f"{gettext('Finding')} #{self.pk}"
 
 
 class AgreedCut(models.Model):

@@ -1,0 +1,292 @@
+"""The security check of a round: the dispatcher's findings and answer, and the curtailment."""
+
+from datetime import timedelta
+from typing import Any
+
+from django import forms
+from django.db.models import QuerySet, Sum
+from django.utils.translation import gettext_lazy as _
+
+from ejiaoyi.accounts.access import DISPATCHER, LOGGED_IN, OPERATOR, OVERSEERS, traders
+from ejiaoyi.accounts.actor import Actor
+from ejiaoyi.accounts.models.participants import Participant
+from ejiaoyi.accounts.web import columns as col
+from ejiaoyi.accounts.web import fields, filters
+from ejiaoyi.accounts.web.routes import Action, Report, Resource
+from ejiaoyi.rules.parameters.rounds import AGREED_CURTAILMENT, CURTAILMENT_ORDER
+from ejiaoyi.wholesale.models.network import Tie
+from ejiaoyi.wholesale.models.results import AgreedCut, Finding, Match
+from ejiaoyi.wholesale.models.rounds import UNPUBLISHED, Round, RoundStatus
+from ejiaoyi.wholesale.trading import curtailing, security
+from ejiaoyi.wholesale.trading.forms import volume_field
+from ejiaoyi.wholesale.trading.wording import band_label
+
+CHECKERS = DISPATCHER | OVERSEERS
+SHOWN_SELLERS = 100
+FINDING = [
+    col.Text("reason", _("Reason")),
+    col.Energy("mwh", _("Volume to cut"), "excess_wh"),
+    col.Energy("cut_mwh", _("Curtailed volume"), "cut_wh"),
+    col.Named("tie", _("Tie or section")),
+    col.Many(col.Named("plants", _("Plants concerned"))),
+]
+
+
+def _findings(actor: Actor) -> QuerySet[Finding]:
+    """Members see a finding once the answer has been sent."""
+    findings = Finding.objects.filter(round__market=actor.market)
+    if not actor.can(CHECKERS):
+        findings = findings.exclude(round__status=RoundStatus.PROVISIONAL)
+    return findings.select_related("tie", "round__market").prefetch_related("plants").order_by("pk")
+
+
+class SecurityCheck(Report):
+    slug = "security-check"
+    on_record = "rounds"
+    heading = _("Security check")
+    access = LOGGED_IN
+    embedded = True
+    rank = 15
+    columns = [
+        col.Translated("curtailment_order", _("Order of curtailment")),
+        col.Table(
+            "findings",
+            _("Security findings"),
+            [col.Link("finding", _("Finding"), lambda each: each), *FINDING],
+        ),
+        col.Table(
+            "agreed_cuts",
+            _("Curtailment plans"),
+            [
+                col.Link("plan", _("Curtailment plan"), lambda each: each),
+                col.Energy("mwh", _("Volume to cut"), "volume_wh"),
+                col.Instant("accepted_at", _("Accepted at")),
+            ],
+        ),
+        col.Table(
+            "sellers",
+            _("Largest sellers"),
+            [col.Text("name", _("Seller"), "seller__name"), col.Energy("mwh", _("Traded volume"), "wh")],
+        ),
+    ]
+
+    @classmethod
+    def offered(cls, actor: Actor, record: Round) -> bool:
+        is_checking = record.status in UNPUBLISHED and actor.can(CHECKERS)
+        return is_checking or _findings(actor).filter(round=record).exists()
+
+    def load(self) -> dict[str, Any]:
+        actor, round = self.actor, self.record
+        sellers = round.matches.values("seller", "seller__name").annotate(wh=Sum("volume_wh")).order_by("-wh")
+        return {
+            "curtailment_order": CURTAILMENT_ORDER.choices[round.parameters[CURTAILMENT_ORDER]],
+            "findings": list(_findings(actor).filter(round=round)) or None,
+            "agreed_cuts": list(AgreedCuts(actor).visible().filter(finding__round=round)) or None,
+            "sellers": list(sellers[:SHOWN_SELLERS]) if actor.can(CHECKERS) else None,
+        }
+
+
+class Findings(Resource[Finding]):
+    slug = "security-findings"
+    heading = _("Security findings")
+    model = Finding
+    access = LOGGED_IN
+    columns = FINDING
+    details = [
+        col.Link("round", _("Trading round")),
+        col.Day("start_date", _("First day")),
+        col.Day("last_date", _("Last day"), lambda finding: finding.end_date - timedelta(1)),
+        col.Many(col.Text("bands", _("Hours"))),
+    ]
+    filters = [filters.by_id("round")]
+
+    def visible(self) -> QuerySet[Finding]:
+        return _findings(self.actor)
+
+
+class DispatchersStep(Action):
+    on_record = "rounds"
+    access = DISPATCHER
+
+    @classmethod
+    def offered(cls, actor: Actor, record: Round) -> bool:
+        return record.status == RoundStatus.PROVISIONAL
+
+
+class ReportFinding(DispatchersStep):
+    slug = "report-finding"
+    heading = _("Report a violation")
+    intro = _(
+        "Name a tie, some plants, or neither for the whole market. Add every finding, then send the answer."
+    )
+    done = _("The finding is recorded. Send the answer when there are no more.")
+    rank = 20
+    mwh = volume_field(_("Volume to cut"), positive=True)
+    tie = fields.RecordField(Tie, label=_("Tie or section"), required=False)
+    start_date = fields.DayField(label=_("First day"), required=False)
+    last_date = fields.DayField(label=_("Last day"), required=False)
+    reason = fields.LongTextField(label=_("Reason"), max_length=500, rows=2)
+    plants = forms.ModelMultipleChoiceField(
+        Participant.objects.none(),
+        label=_("Plants concerned"),
+        required=False,
+        widget=forms.CheckboxSelectMultiple,
+    )
+    bands = forms.MultipleChoiceField(
+        label=_("Hours"),
+        required=False,
+        widget=forms.CheckboxSelectMultiple,
+        help_text=_("Tick none for all."),
+    )
+
+    def prepare(self) -> None:
+        round, form_fields = self.record, dict[str, Any](self.fields)
+        form_fields["tie"].queryset = self.actor.market.ties.all()
+        form_fields["plants"].queryset = Participant.objects.filter(
+            pk__in=round.matches.values("seller")
+        ).order_by("name")
+        form_fields["bands"].choices = list({slot.band: band_label(slot) for slot in round.slots()}.items())
+        self.initial.update(start_date=round.start_date, last_date=round.last_date)
+
+    def perform(self) -> None:
+        values = dict(self.cleaned_data)
+        last_date, excess_wh = values.pop("last_date"), values.pop("mwh")
+        end_date = last_date + timedelta(1) if last_date else None
+        security.report_finding(self.actor, self.record, excess_wh, end_date=end_date, **values)
+
+
+class AnswerCheck(DispatchersStep):
+    slug = "answer-check"
+    heading = _("Answer the security check")
+    intro = _("Without findings the result passes. With any it fails, and their reasons are disclosed.")
+    done = _("The answer is sent.")
+    tone = "primary"
+    rank = 10
+    summary = [col.Integer("findings", _("Security findings"), lambda round: round.findings.count())]
+
+    def perform(self) -> None:
+        security.answer_check(self.actor, self.record)
+
+
+class WithdrawFinding(Action):
+    slug = "withdraw"
+    on_record = "security-findings"
+    heading = _("Withdraw the finding")
+    access = DISPATCHER
+    returns = "rounds"
+
+    @classmethod
+    def offered(cls, actor: Actor, record: Finding) -> bool:
+        return record.round.status == RoundStatus.PROVISIONAL
+
+    def perform(self) -> Round:
+        finding: Finding = self.record
+        security.withdraw_finding(self.actor, finding)
+        return finding.round
+
+
+class Curtail(Action):
+    slug = "curtail"
+    on_record = "rounds"
+    heading = _("Curtail the trades")
+    intro = _(
+        "Cuts sellers and buyers alike in the rulebook's order, in this and any other unpublished round."
+    )
+    done = _("The trades are curtailed.")
+    access = OPERATOR
+    tone = "primary"
+    rank = 10
+    summary = [col.Table("findings", _("Security findings"), FINDING)]
+
+    @classmethod
+    def offered(cls, actor: Actor, record: Round) -> bool:
+        return record.status == RoundStatus.CHECKED and record.findings.filter(cut_wh=None).exists()
+
+    def perform(self) -> None:
+        curtailing.curtail_round(self.actor, self.record)
+
+
+def _takes_plans(finding: Finding) -> bool:
+    round = finding.round
+    return (
+        round.status == RoundStatus.CHECKED
+        and finding.cut_wh is None
+        and round.parameters[AGREED_CURTAILMENT]
+    )
+
+
+class ProposeCut(Action):
+    slug = "propose-cut"
+    on_record = "security-findings"
+    heading = _("Propose a curtailment plan")
+    intro = _("If the buyer accepts, this much of your negotiated trades with it is cut before any other.")
+    access = traders()
+    returns = "curtailment-plans"
+    buyer = fields.RecordField(Participant, label=_("Buyer"))
+    mwh = volume_field(_("Volume to cut"), positive=True)
+
+    @classmethod
+    def offered(cls, actor: Actor, record: Finding) -> bool:
+        return _takes_plans(record) and cls._buyers(actor).exists()
+
+    @staticmethod
+    def _buyers(actor: Actor) -> QuerySet[Participant]:
+        sold = Match.objects.filter(seller=actor.participant, round__status__in=UNPUBLISHED).exclude(
+            proposal_id=None
+        )
+        return Participant.objects.filter(pk__in=sold.values("buyer")).order_by("name")
+
+    def prepare(self) -> None:
+        dict[str, Any](self.fields)["buyer"].queryset = self._buyers(self.actor)
+
+    def perform(self) -> AgreedCut:
+        return curtailing.propose_cut(
+            self.actor, self.record, self.cleaned_data["buyer"], self.cleaned_data["mwh"]
+        )
+
+
+class AgreedCuts(Resource[AgreedCut]):
+    slug = "curtailment-plans"
+    heading = _("Curtailment plans")
+    model = AgreedCut
+    access = LOGGED_IN
+    columns = [
+        col.Named("seller", _("Seller")),
+        col.Named("buyer", _("Buyer")),
+        col.Energy("mwh", _("Volume to cut"), "volume_wh"),
+        col.Instant("accepted_at", _("Accepted at")),
+    ]
+    details = [col.Link("finding", _("Finding"))]
+
+    def visible(self) -> QuerySet[AgreedCut]:
+        cuts = AgreedCut.objects.select_related("seller", "buyer", "finding__round__market").order_by("-pk")
+        return self.actor.scope(cuts, "seller", "buyer", market="finding__round__market", all_for=CHECKERS)
+
+
+class AcceptCut(Action):
+    slug = "accept"
+    on_record = "curtailment-plans"
+    heading = _("Accept the curtailment plan")
+    access = traders()
+    tone = "primary"
+    summary = AgreedCuts.columns
+
+    @classmethod
+    def offered(cls, actor: Actor, record: AgreedCut) -> bool:
+        return actor.acts_for(record.buyer_id) and record.accepted_at is None and _takes_plans(record.finding)
+
+    def perform(self) -> None:
+        curtailing.accept_cut(self.actor, self.record)
+
+
+ROUTES = [
+    SecurityCheck,
+    Findings,
+    ReportFinding,
+    AnswerCheck,
+    WithdrawFinding,
+    Curtail,
+    ProposeCut,
+    AgreedCuts,
+    AcceptCut,
+]
