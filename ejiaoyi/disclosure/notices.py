@@ -19,7 +19,7 @@ from ejiaoyi.accounts.actor import Actor
 from ejiaoyi.accounts.locks import lock_name, locked
 from ejiaoyi.accounts.models.participants import Kind, Membership, Participant
 from ejiaoyi.accounts.standing import require_member
-from ejiaoyi.disclosure.models.notices import Audience, Category, Frequency, Notice, fill
+from ejiaoyi.disclosure.models.notices import Audience, Category, Frequency, Issuer, Notice, fill
 from ejiaoyi.rules.parameters.disclosure import ARCHIVE_MONTHS, AUDIENCES, DISCLOSURE_MONTHS
 from ejiaoyi.rules.periods import add_months
 from ejiaoyi.rules.refusal import Forbidden, Refusal
@@ -41,6 +41,8 @@ def visible_to(actor: Actor) -> QuerySet[Notice]:
     readable = Q(audience=Audience.PUBLIC)
     if is_member(actor):
         readable |= Q(audience=Audience.MEMBERS)
+    if actor.can(access.DISPATCHER):
+        readable |= Q(issuer=Issuer.DISPATCHER)
     if actor.participant:
         addressed = Notice.recipients.through.objects.filter(
             notice=OuterRef("pk"), participant=actor.participant
@@ -114,10 +116,14 @@ def categories_for(actor: Actor) -> list[Category]:
     return [*_PARTICIPANTS_CATEGORIES, *grid]
 
 
+def may_address_anyone(actor: Actor) -> bool:
+    return actor.participant is None or actor.participant.kind == Kind.GRID
+
+
 def addressees(actor: Actor) -> QuerySet[Participant]:
     """Officials and the grid company may address any participant; the others, their own customers."""
     participants = Participant.objects.filter(market=actor.market)
-    if actor.participant is None or actor.participant.kind == Kind.GRID:
+    if may_address_anyone(actor):
         return participants
     found = customers_wanted.send(Participant, actor=actor)
     return participants.filter(pk__in=[pk for _receiver, ids in found for pk in ids or ()])
@@ -157,6 +163,7 @@ def disclose(
         audience=audience,
         category=category,
         recipients=ids,
+        issuer=_issuer(actor),
         publisher=actor.participant,
         frequency=frequency,
         attachment=_checked_pdf(attachment) if attachment else "",
@@ -165,7 +172,7 @@ def disclose(
 
 
 def may_correct(actor: Actor, notice: Notice) -> bool:
-    return actor.acts_for(notice.publisher_id) if notice.publisher_id else actor.can(OFFICIAL_PUBLISHERS)
+    return actor.acts_for(notice.publisher_id) if notice.publisher_id else _issuer(actor) == notice.issuer
 
 
 @transaction.atomic
@@ -190,6 +197,14 @@ def correct(
         attachment=attachment,
         corrects=notice,
     )
+
+
+def _issuer(actor: Actor) -> Issuer:
+    if actor.participant:
+        return Issuer.PARTICIPANT
+    if actor.can(access.EXCHANGE):
+        return Issuer.EXCHANGE
+    return Issuer.DISPATCHER if actor.can(access.DISPATCHER) else Issuer.REGULATOR
 
 
 def _months_after(day: date, count: int) -> date:

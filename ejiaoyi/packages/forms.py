@@ -14,6 +14,7 @@ from django.utils.translation import gettext_lazy as _
 
 from ejiaoyi.accounts.web import fields as web
 from ejiaoyi.accounts.web.routes import Action
+from ejiaoyi.disclosure.widgets import LinesInput
 from ejiaoyi.packages.term_checks import green_sources
 from ejiaoyi.packages.terms import (
     Catalogue,
@@ -57,15 +58,10 @@ def _percent(label: Any, help_text: Any = "") -> web.PercentField:
     return web.PercentField(label=label, help_text=help_text, required=False)
 
 
-class _Lines(forms.Textarea):
-    def value_from_datadict(self, data: Any, files: Any, name: str) -> str:
-        return "\n".join(data.getlist(name))
-
-
 class MonthlyPricesField(forms.Field):
     """A line for each month, as pasted from Excel; in the API, a list of lists."""
 
-    widget = _Lines({"rows": 12})
+    widget = LinesInput({"rows": 12})
     unit = _("yuan/MWh")
     openapi = {"type": "array", "items": {"type": "array", "items": {"type": "string", "format": "decimal"}}}
 

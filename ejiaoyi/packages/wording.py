@@ -92,6 +92,21 @@ def deviation(terms: Deviation) -> str:
     }
 
 
+def deviation_in_short(terms: Deviation) -> str:
+    sides = (
+        (terms.over_tolerance_pct, terms.over_liability_pct),
+        (terms.under_tolerance_pct, terms.under_liability_pct),
+    )
+    if terms.is_free:
+        return _("No deviation charge")
+    free_pct = min(tolerance_pct for tolerance_pct, liability_pct in sides if liability_pct)
+    return (
+        _("Deviation is free up to %(pct)s %%") % {"pct": plain(free_pct)}
+        if free_pct
+        else _("All deviation is charged")
+    )
+
+
 def termination(clause: Termination) -> str:
     if clause.penalty_price is None:
         return _("It can be ended early if both sides agree.")

@@ -38,6 +38,13 @@ class Frequency(models.TextChoices):
     YEAR = "year", _("Every year")
 
 
+class Issuer(models.TextChoices):
+    EXCHANGE = "exchange", _("The power exchange")
+    DISPATCHER = "dispatcher", _("Dispatcher")
+    REGULATOR = "regulator", _("Regulator")
+    PARTICIPANT = "participant", _("Market participant")
+
+
 class Notice(models.Model):
     """A disclosure. It is never changed or deleted: a correction is a new notice that points at it."""
 
@@ -45,6 +52,7 @@ class Notice(models.Model):
     publisher = models.ForeignKey(
         Participant, models.PROTECT, null=True, blank=True, related_name="+", help_text="None: an official."
     )
+    issuer = models.CharField(max_length=20, choices=Issuer, default=Issuer.EXCHANGE)
     title = models.CharField(max_length=300)
     body = models.TextField()
     templates = models.JSONField(

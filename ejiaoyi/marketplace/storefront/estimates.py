@@ -49,6 +49,11 @@ class Estimate:
     def average_price(self) -> int | None:
         return units.divide(self.total_fen * units.WH_PER_MWH, self.volume_wh) if self.volume_wh else None
 
+    @property
+    def monthly_wh(self) -> list[int]:
+        volumes_wh: list[int] = self._figures[:, 0].tolist()
+        return volumes_wh
+
     @cached_property
     def months(self) -> list[MonthCost]:
         return [
