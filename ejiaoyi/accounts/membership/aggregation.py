@@ -163,7 +163,7 @@ def _check(actor: Actor, contract: AggregatedResource) -> None:
             "bad_aggregation_months",
             _("The contract covers whole months, from %(month)s at the earliest."),
             article=actor.cite(qinghai(16), chongqing(14)),
-            field="start_month",
+            field="first_month",
             month=format_month(first_month),
         )
     if not 0 < contract.capacity_kw <= resource.capacity_kw:

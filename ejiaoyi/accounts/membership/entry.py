@@ -13,9 +13,9 @@ from ejiaoyi.accounts.actor import Actor
 from ejiaoyi.accounts.membership import applications, identity, staff
 from ejiaoyi.accounts.membership.attachments import Document
 from ejiaoyi.accounts.membership.declarations import AREAS, DeclaredAccount, DeclaredUnit, Profile
-from ejiaoyi.accounts.membership.matters import Facts, Matter
+from ejiaoyi.accounts.membership.matters import Facts, Matter, matter_of
 from ejiaoyi.accounts.membership.units import totals_of
-from ejiaoyi.accounts.models.applications import Application, Paper
+from ejiaoyi.accounts.models.applications import Application, Paper, Stage
 from ejiaoyi.accounts.models.credit import CreditRecord
 from ejiaoyi.accounts.models.logins import STAFF_ROLES
 from ejiaoyi.accounts.models.participants import (
@@ -36,6 +36,7 @@ from ejiaoyi.rules.refusal import Refusal
 from ejiaoyi.rules.units import format_mwh
 
 NATURAL_PERSON_KINDS = (Kind.USER, Kind.PLANT)
+DOUBLE_CLICK = timedelta(minutes=1)
 
 
 @dataclass(frozen=True)
@@ -169,8 +170,13 @@ def register(
     """Apply from outside. The first login has every staff role, and can follow the application at once."""
     code = identity.checked_code(credit_code, persons_allowed=kind in NATURAL_PERSON_KINDS)
     applications.lock_register(visitor)
-    if visitor.market.participants.filter(kind=kind, credit_code=code, status__in=CURRENT).exists():
-        raise _already_registered(code)
+    if rival := visitor.market.participants.filter(kind=kind, credit_code=code, status__in=CURRENT).first():
+        # A visitor has no idempotency keys, so a double click is known by its sameness.
+        recent = rival.applications.filter(submitted_at__gt=visitor.now - DOUBLE_CLICK, status=Stage.REVIEW)
+        twin = recent.filter(submitted_by__username=login.username).first()
+        if twin is None or matter_of(twin) != entry:
+            raise _already_registered(code)
+        return twin
     participant = visitor.market.participants.create(kind=kind, credit_code=code, name=entry.profile.name)
     first_login = staff.create_login(visitor, participant, login, STAFF_ROLES)
     applicant = Actor(visitor.market, first_login, pinned_at=visitor.pinned_at)

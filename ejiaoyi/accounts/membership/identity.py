@@ -48,3 +48,8 @@ def checked_code(text: str, *, persons_allowed: bool) -> str:
 def public_code(code: str) -> str:
     """A company's code is public. A person's is masked."""
     return f"{code[:4]}{'*' * 12}{code[-2:]}" if is_personal(code) else code
+
+
+def compact_number(text: str) -> str:
+    """A supply account number without spaces and full-width forms, as meter files give it."""
+    return "".join(unicodedata.normalize("NFKC", text).split())

@@ -13,7 +13,7 @@ from ejiaoyi.accounts.actor import Actor
 from ejiaoyi.accounts.membership.identity import compact
 from ejiaoyi.accounts.models.applications import Application, Paper
 from ejiaoyi.accounts.models.logins import Role
-from ejiaoyi.accounts.models.participants import Membership, Participant
+from ejiaoyi.accounts.models.participants import Kind, Membership, Participant
 from ejiaoyi.accounts.standing import require_member
 from ejiaoyi.rules.articles import Basis, qinghai, yunnan
 from ejiaoyi.rules.refusal import Refusal
@@ -21,7 +21,13 @@ from ejiaoyi.rules.refusal import Refusal
 Facts = list[tuple[str, str]]
 """Labels and values, translated, for people to read."""
 
-APPLICANTS = access.staff(roles=(Role.ADMINISTRATOR, Role.SIGNATORY))
+
+def applicants(*kinds: Kind) -> access.Access:
+    """Those who apply, and commit, in a participant's name."""
+    return access.staff(*kinds, roles=(Role.ADMINISTRATOR, Role.SIGNATORY))
+
+
+APPLICANTS = applicants()
 MATTERS: dict[str, type["Matter"]] = {}
 
 

@@ -55,11 +55,43 @@ COLUMNS = (
     _optional("storage", "储能电量"),
     _optional("commercial_date", "商运日期", "投产日期"),
 )
+_TEMPLATE_UNITS = {"assets": "万元", "yearly_use": "MWh", "voltage": "kV", "capacity": "kW", "storage": "MWh"}
+_EXAMPLES = (
+    {
+        "kind": "电力用户",
+        "name": "示例工厂",
+        "yearly_use": "1200",
+        "account": "0000000000001",
+        "voltage": "10",
+        "capacity": "800",
+    },
+    {
+        "kind": "发电企业",
+        "name": "示例风电场",
+        "account": "0000000000002",
+        "voltage": "110",
+        "capacity": "50000",
+        "source": "风电",
+    },
+    {"kind": "售电公司", "name": "示例售电", "assets": "2000"},
+)
+TEMPLATE_HEADER = [
+    f"{column.headings[0]}({_TEMPLATE_UNITS[column.key]})"
+    if column.key in _TEMPLATE_UNITS
+    else column.headings[0]
+    for column in COLUMNS
+]
+TEMPLATE_ROWS = [[example.get(column.key, "") for column in COLUMNS] for example in _EXAMPLES]
+"""They have no credit code, so an example that is left in the file is refused instead of imported."""
 _YES_OR_NO = dict.fromkeys(("是", "yes", "y", "true", "1"), True) | dict.fromkeys(
     ("否", "no", "n", "false", "0"), False
 )
 _KIND_WORDS = {
     "用户": Kind.USER,
+    "电力用户": Kind.USER,
+    "发电企业": Kind.PLANT,
+    "售电公司": Kind.RETAILER,
+    "储能": Kind.STORAGE,
     "电厂": Kind.PLANT,
     "虚拟电厂": Kind.AGGREGATOR,
     "负荷聚合商": Kind.AGGREGATOR,

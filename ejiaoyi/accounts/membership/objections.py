@@ -13,6 +13,7 @@ from ejiaoyi.accounts.credit import record_credit
 from ejiaoyi.accounts.locks import locked
 from ejiaoyi.accounts.membership import applications, exits
 from ejiaoyi.accounts.membership.attachments import Document, attach
+from ejiaoyi.accounts.membership.entry import Entry
 from ejiaoyi.accounts.membership.matters import APPLICANTS
 from ejiaoyi.accounts.models.applications import (
     OPEN_INQUIRIES,
@@ -24,6 +25,7 @@ from ejiaoyi.accounts.models.applications import (
 )
 from ejiaoyi.accounts.models.credit import Conduct
 from ejiaoyi.accounts.models.logins import Role
+from ejiaoyi.accounts.models.participants import Participant
 from ejiaoyi.rules.articles import qinghai
 from ejiaoyi.rules.parameters.membership import EXPLANATION_DAYS
 from ejiaoyi.rules.refusal import Forbidden, Refusal
@@ -48,6 +50,18 @@ def objections_for(actor: Actor) -> QuerySet[RegistrationObjection]:
     objections = RegistrationObjection.objects.select_related("application__participant")
     visible = actor.scope(objections, "application__participant", market="application__market")
     return visible if actor.can(access.OVERSEERS) else visible.exclude(question="")
+
+
+def entry_of(member: Participant) -> Application:
+    """The application by which it entered."""
+    application = member.applications.filter(matter=Entry.code, status=Stage.EFFECTIVE).first()
+    if application is None:
+        raise Refusal(
+            "registered_elsewhere",
+            _("This member was taken over from another register. Object where it first registered."),
+            article=qinghai(41),
+        )
+    return application
 
 
 @transaction.atomic
