@@ -14,7 +14,7 @@ from ejiaoyi.accounts.web.registry import registry
 from ejiaoyi.documents import charts
 from ejiaoyi.rules import periods, units
 from ejiaoyi.settlement import explaining
-from ejiaoyi.settlement.drafts import Evidence, Flow, Line
+from ejiaoyi.settlement.drafts import Day, Evidence, Flow, Line
 from ejiaoyi.settlement.models.statements import Statement
 from ejiaoyi.settlement.retail.delivered import Component
 from ejiaoyi.settlement.wording import Figure, Measure, Table, Value, say
@@ -142,6 +142,13 @@ class ShownDay:
     amount_fen: int
 
 
+def daily_chart(days: Sequence[Day | None]) -> SafeString:
+    amounts = [None if day is None else units.yuan(day.amount_fen) for day in days]
+    labels = [str(number) for number in range(1, len(days) + 1)]
+    series = [charts.Series(_("Amount"), amounts)]
+    return charts.bars(_("Amount cleared each day"), labels, series, unit=_("yuan"), table=False)
+
+
 def _linked(actor: Actor, sources: set[Evidence]) -> dict[Evidence, ShownEvidence]:
     """A source is a link only for a reader who may open it. One query for each kind of record."""
     visible: set[tuple[str, str]] = set()
@@ -203,13 +210,7 @@ class ShownStatement:
 
     @property
     def daily_chart(self) -> SafeString:
-        return charts.bars(
-            _("Amount cleared each day"),
-            [str(day.date.day) for day in self.days],
-            [charts.Series(_("Amount"), [units.yuan(day.amount_fen) for day in self.days])],
-            unit=_("yuan"),
-            table=False,
-        )
+        return daily_chart(self.content.days)
 
     @cached_property
     def revision(self) -> explaining.Revision | None:

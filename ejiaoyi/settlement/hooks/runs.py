@@ -11,17 +11,18 @@ from ejiaoyi.accounts.duties import duty
 from ejiaoyi.disclosure.models.prices import PublishedPrice
 from ejiaoyi.disclosure.prices import price_published
 from ejiaoyi.metering.signals import readings_changed
-from ejiaoyi.settlement import checking, running
+from ejiaoyi.settlement import checking, daily, running
 from ejiaoyi.settlement.drafts import Book
 from ejiaoyi.settlement.models.runs import Changed, Run, RunStatus
 from ejiaoyi.settlement.models.statements import Statement, Status
-from ejiaoyi.settlement.retail import off_contract, users
+from ejiaoyi.settlement.retail import days, off_contract, users
 from ejiaoyi.settlement.sources import Source, register
 
 _ANNOUNCED_AT_ONCE = 10_000
 
 register(Source("retail", Book.RETAIL, users.draft_users, users.retail_users, users.STEP_SIZE))
 register(Source(off_contract.PENALTY_SOURCE, Book.RETAIL, off_contract.draft_penalties))
+daily.clears_daily(days.clear_retail_days)
 duty(checking.lapse_due)
 
 

@@ -27,7 +27,7 @@ from ejiaoyi.settlement.sources import Settling
 STEP_SIZE = 4000
 """Users a step: about 50 MB of readings."""
 
-_NO_WHOLESALE_PRICE = gettext_noop("The month's wholesale average price has not been published.")
+NO_WHOLESALE_PRICE = gettext_noop("The month's wholesale average price has not been published.")
 _NO_AUCTION_PRICE = gettext_noop(
     "The monthly auction price, which prices deviations, has not been published."
 )
@@ -62,7 +62,7 @@ def draft_users(settling: Settling) -> Iterator[Prepared | StatementDraft | Wait
         if metered_wh is None:
             yield awaiting_readings(user_id, retailer_id, load)
         elif len(priced) < len(contracts):
-            yield _awaiting_price(user_id, retailer_id, _NO_WHOLESALE_PRICE)
+            yield _awaiting_price(user_id, retailer_id, NO_WHOLESALE_PRICE)
         else:
             inputs = UserInputs(metered_wh, [used.reading_id for used in load.used], priced)
             billable.append((user_id, retailer_id, inputs))

@@ -51,6 +51,11 @@ _LINE = [
     ),
     col.Integer("workings_rows", "Rows of workings", "workings.row_count"),
 ]
+DAY_COLUMNS = [
+    col.Day("date", _("Date")),
+    col.Energy("mwh", _("Energy"), "volume_wh"),
+    col.Money("amount", _("Amount"), "amount_fen"),
+]
 _AMOUNTS = [
     col.Energy("mwh", _("Settled energy"), "volume_wh"),
     col.Choice("flow", _("Payable or receivable"), FLOWS),
@@ -103,11 +108,7 @@ class Statements(Resource[Statement]):
         col.Table(
             "days",
             _("Daily clearing"),
-            [
-                col.Day("date", _("Date")),
-                col.Energy("mwh", _("Energy"), "volume_wh"),
-                col.Money("amount", _("Amount"), "amount_fen"),
-            ],
+            DAY_COLUMNS,
             "shown.days",
             on_page=False,
         ),

@@ -4,6 +4,7 @@ import io
 import json
 from decimal import Decimal
 
+import numpy as np
 import pytest
 from django.db import connection
 from django.test.utils import CaptureQueriesContext
@@ -16,7 +17,9 @@ from ejiaoyi.disclosure.models.prices import Series
 from ejiaoyi.settlement import checking
 from ejiaoyi.settlement.models.ledger import Entry
 from ejiaoyi.settlement.routes import statements as routes
-from tests.factories import client_of, make_market, make_participant, official, staff_of
+from tests.factories import client_of, make_market, make_participant, make_supply_account, official, staff_of
+from tests.metering.factories import make_readings
+from tests.packages.factories import deviation
 from tests.settlement.factories import statement_of, total_of
 
 
@@ -127,3 +130,23 @@ def test_no_page_asks_more_queries_of_a_larger_market(shop):
         counts.append(len(queries))
     assert counts[1] <= counts[0]
     assert "Statements waiting" in pages[0] and unread.name in pages[3]
+
+
+def test_the_running_month_is_cleared_for_the_days_that_are_read(shop, clock):
+    clock.set("2027-02-04 10:00")
+    user, other = shop.user(used_mwh=None, deviation=deviation(0, 100)), shop.user()
+    hours = np.full((28, 24), -1, np.int64)
+    hours[0], hours[1], hours[2, :23] = 1_000_000, 500_000, 7
+    make_readings(user, shop.month, hours)
+    client = client_of(staff_of(user))
+    (cleared,) = client.get(f"/api/v1/daily-clearing/?participant={other.pk}").json()["clearings"]
+    assert [(day["date"], day["amount"]) for day in cleared["days"]] == [
+        ("2027-02-01", "7440.00"),
+        ("2027-02-02", "3720.00"),
+    ]
+    assert (
+        "11,160.00"
+        in body(client_of(official(shop.market)).get(f"/daily-clearing/?participant={user.pk}")).decode()
+    )
+    make_supply_account(user)
+    assert client.get("/api/v1/daily-clearing/").json()["clearings"][0]["days"] == []

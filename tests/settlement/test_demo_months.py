@@ -1,0 +1,38 @@
+"""The demo's settled months, under each rulebook, checked the way a participant would."""
+
+import json
+from decimal import Decimal
+
+import pytest
+
+from ejiaoyi.accounts.models.logins import Role
+from ejiaoyi.rules.rulebooks import Rulebook
+from ejiaoyi.rules.units import yuan
+from ejiaoyi.settlement.models.statements import Objection, Statement
+from ejiaoyi.settlement.reconciliation import reconcile
+from tests.factories import client_of
+from tests.settlement.factories import assert_balanced, total_of
+
+
+@pytest.mark.parametrize("rulebook", Rulebook)
+def test_every_statement_is_recomputed_from_its_downloaded_cases(demo, rulebook):
+    market, month = demo.markets[rulebook], demo.settled_months[0]
+    client = client_of(demo.official(rulebook, Role.CLERK))
+    statements = Statement.objects.filter(market=market, month=month, is_current=True)
+    assert statements.filter(book="wholesale").exclude(total_fen=0).count() >= 4
+    assert statements.filter(book="retail").exists() == (rulebook is not Rulebook.YANGTZE)
+    for statement in statements:
+        download = b"".join(client.get(f"/statements/{statement.pk}/cases/").streaming_content)
+        assert total_of(json.loads(download, parse_float=Decimal)) == yuan(statement.total_fen), (
+            statement.number
+        )
+        assert statement.status == "final"
+    assert_balanced(market, month)
+    assert [check for check in reconcile(market, month).checks if not check.holds] == []
+
+
+def test_the_latest_month_is_open_for_checking_with_one_objection(demo):
+    for market in demo.markets.values():
+        latest = Statement.objects.filter(market=market, month=demo.settled_months[-1])
+        assert set(latest.values_list("status", flat=True)) == {"draft", "objected"}
+        assert Objection.objects.filter(statement__in=latest, status="open").count() == 1
