@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 from django.db import connection
-from django.db.models import FilteredRelation, Q, QuerySet, Sum
+from django.db.models import Exists, FilteredRelation, OuterRef, Q, QuerySet, Sum
 from django.db.models.functions import Coalesce
 from psycopg import Cursor
 
@@ -269,3 +269,18 @@ def market_use(market: Market, before: date) -> int:
         account__participant__entered_as_wholesale=False,
     )
     return int(readings.aggregate(total=Sum(Coalesce("total_wh", "hours_wh")))["total"] or 0)
+
+
+def unread_accounts(market: Market, month: date) -> QuerySet[SupplyAccount]:
+    """The accounts that lack what settlement needs: every hour, or without an hourly meter a total."""
+    lacking = Q()
+    for direction, kinds in EXPECTED_KINDS.items():
+        read = Reading.objects.filter(
+            Q(missing_hours=0) | Q(total_wh__isnull=False, account__has_hourly_meter=False),
+            account=OuterRef("pk"),
+            month=month,
+            direction=direction,
+            is_current=True,
+        )
+        lacking |= Q(participant__kind__in=kinds) & ~Exists(read)
+    return SupplyAccount.objects.filter(open_in(month), lacking, market=market)

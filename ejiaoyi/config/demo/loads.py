@@ -1,16 +1,22 @@
 """The hourly use and output of the demo's members: the same on every call, so scenes can plan on them."""
 
+from collections.abc import Collection
 from datetime import date
+from itertools import groupby
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ejiaoyi.accounts.models.participants import Kind, Source
+from ejiaoyi.accounts.models.markets import Market
+from ejiaoyi.accounts.models.participants import Kind, Participant, Source
 from ejiaoyi.config.demo.cast import HOURS_A_YEAR, Member
 from ejiaoyi.config.demo.world import World
+from ejiaoyi.metering.models.supply_accounts import SupplyAccount
 from ejiaoyi.metering.packing import Direction
+from ejiaoyi.metering.queries import EXPECTED_KINDS, open_in
 from ejiaoyi.metering.shapes import SHAPES
 from ejiaoyi.rules.periods import HOURS, days_of
+from ejiaoyi.rules.splitting import split_rows
 from ejiaoyi.rules.units import WH_PER_KWH, IntArray
 
 Curve = NDArray[np.float64]
@@ -42,15 +48,6 @@ _PATTERNS: dict[str, tuple[Curve, float, int, float, float]] = {
 _CHARGING_LOSS = 1.15
 
 
-def directions_of(member: Member) -> tuple[Direction, ...]:
-    by_kind = {
-        Kind.USER: (Direction.IMPORT,),
-        Kind.PLANT: (Direction.EXPORT,),
-        Kind.STORAGE: tuple(Direction),
-    }
-    return by_kind.get(member.kind, ())
-
-
 def hourly_wh(world: World, member: Member, month: date, direction: Direction | None = None) -> IntArray:
     """`days × 24` of a user, plant or storage, in steps of 10 Wh. Its year comes near `annual_wh`."""
     pattern, annual_wh = member.pattern or member.source, float(member.annual_wh)
@@ -68,3 +65,41 @@ def hourly_wh(world: World, member: Member, month: date, direction: Direction | 
     volumes = annual_wh / HOURS_A_YEAR * np.outer(levels, day / day.mean()) * ripple
     result: IntArray = (np.minimum(volumes, member.capacity_kw * WH_PER_KWH) // 10).astype(np.int64) * 10
     return result
+
+
+def by_account(
+    world: World,
+    market: Market,
+    month: date,
+    direction: Direction,
+    participant_ids: Collection[int] | None = None,
+) -> dict[SupplyAccount, IntArray]:
+    """The month of every open account. A participant's load is shared among its accounts by capacity."""
+    accounts = SupplyAccount.objects.filter(
+        open_in(month), market=market, participant__kind__in=EXPECTED_KINDS[direction]
+    )
+    if participant_ids is not None:
+        accounts = accounts.filter(participant__in=participant_ids)
+    members = {(member.credit_code, member.kind): member for member in world.members(market.code)}
+    volumes = {}
+    ordered = accounts.select_related("participant").order_by("participant", "pk")
+    for participant, group in groupby(ordered, key=lambda account: account.participant):
+        own = list(group)
+        capacities = [account.capacity_kw for account in own]
+        member = members.get((participant.credit_code, Kind(participant.kind))) or _stand_in(
+            participant, sum(capacities)
+        )
+        hours = hourly_wh(world, member, month, direction)
+        parts = split_rows(hours, np.broadcast_to(capacities, (*hours.shape, len(own))))
+        volumes |= {account: parts[..., index] for index, account in enumerate(own)}
+    return volumes
+
+
+def _stand_in(participant: Participant, capacity_kw: int) -> Member:
+    """For one that a visitor has registered."""
+    annual_wh = participant.declared_annual_wh or capacity_kw * WH_PER_KWH * HOURS_A_YEAR // 6
+    pattern = participant.source if participant.source in _PATTERNS else "factory"
+    kind = Kind(participant.kind)
+    return Member(
+        participant.credit_code, "", kind, participant.name, "", annual_wh, capacity_kw, pattern=pattern
+    )

@@ -4,7 +4,6 @@ from collections.abc import Iterator
 from datetime import date, timedelta
 from functools import partial
 
-import numpy as np
 from django.core.files.base import ContentFile
 
 from ejiaoyi.accounts import jobs
@@ -16,11 +15,10 @@ from ejiaoyi.metering import curves, uploading
 from ejiaoyi.metering.models.supply_accounts import SupplyAccount
 from ejiaoyi.metering.models.uploads import Upload
 from ejiaoyi.metering.packing import Direction
-from ejiaoyi.metering.queries import open_in
+from ejiaoyi.metering.queries import unread_accounts
 from ejiaoyi.metering.shapes import SHAPES
 from ejiaoyi.metering.storing import store_month
 from ejiaoyi.rules.periods import HOURS, add_months, at, hour_label, months_between
-from ejiaoyi.rules.splitting import split_rows
 from ejiaoyi.rules.units import IntArray
 
 _Volumes = dict[SupplyAccount, IntArray]
@@ -35,7 +33,7 @@ def events(world: World) -> Iterator[Event]:
         yield Event(at(add_months(month, 1).replace(day=2), 8), partial(_deliver, world, [month]))
     # Newcomers bring their history with them.
     entry = add_months(world.months[0], -1).replace(day=2)
-    yield Event(at(entry, 9), partial(_deliver, world, months_between(world.history_start, entry), True))
+    yield Event(at(entry, 9), partial(_deliver, world, months_between(world.history_start, entry)))
     if world.today.day > 2:
         yield Event(world.now, partial(_leave_a_preview, world))
 
@@ -46,31 +44,13 @@ def _publish_curves(world: World) -> None:
             curves.publish_curve(world.official(market, Role.OPERATOR), year, SHAPES["two_shifts"].weights)
 
 
-def _volumes(
-    world: World, market: str, month: date, direction: Direction, newcomers: bool = False
-) -> _Volumes:
-    """A member's load is shared among its accounts by their capacity."""
-    by_code: dict[tuple[str, str], list[SupplyAccount]] = {}
-    accounts = SupplyAccount.objects.filter(open_in(month), market=world.markets[market])
-    for account in accounts.select_related("participant").order_by("pk"):
-        by_code.setdefault((account.participant.credit_code, account.participant.kind), []).append(account)
-    volumes = {}
-    for member in world.members(market):
-        own = by_code.get((member.credit_code, member.kind))
-        if own and direction in loads.directions_of(member) and (member.is_newcomer or not newcomers):
-            hours = loads.hourly_wh(world, member, month, direction)
-            weights = np.broadcast_to([each.capacity_kw for each in own], (*hours.shape, len(own)))
-            parts = split_rows(hours, weights) if len(own) > 1 else hours[..., None]
-            volumes |= {account: parts[..., index] for index, account in enumerate(own)}
-    return volumes
-
-
-def _deliver(world: World, months: list[date], newcomers: bool = False) -> None:
+def _deliver(world: World, months: list[date]) -> None:
     for market in world.markets:
         grid = world.actor(world.members(market, Kind.GRID)[0])
         for month in months:
-            for direction in Direction:
-                volumes = _volumes(world, market, month, direction, newcomers)
+            unread = set(unread_accounts(grid.market, month).values_list("participant", flat=True))
+            for direction in Direction if unread else ():
+                volumes = loads.by_account(world, grid.market, month, direction, unread)
                 if (
                     volumes
                     and month == world.settled_months[-1]
@@ -99,6 +79,6 @@ def _upload(world: World, market: str, month: date, direction: Direction, volume
 
 
 def _leave_a_preview(world: World) -> None:
-    volumes = _volumes(world, "qinghai", world.this_month, Direction.IMPORT)
+    volumes = loads.by_account(world, world.markets["qinghai"], world.this_month, Direction.IMPORT)
     so_far = {each: days[: world.today.day - 2] for each, days in volumes.items() if each.has_hourly_meter}
     _upload(world, "qinghai", world.this_month, Direction.IMPORT, so_far)
