@@ -76,8 +76,3 @@ def is_sound(tracing: Tracing) -> bool:
         and tracing.head_hash == _head_hash(tracing)
         and tracing.records_hash == _hash(rows)
     )
-
-
-def first_unsound(market: Market) -> Tracing | None:
-    blocks = Tracing.objects.filter(market=market).order_by("number")
-    return next((tracing for tracing in blocks if not is_sound(tracing)), None)

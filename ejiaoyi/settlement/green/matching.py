@@ -167,7 +167,11 @@ def submit_matching(actor: Actor, month: date, pairs: Iterable[Pair]) -> RetailM
     for contract_id, user_id, volume_wh in given:
         volumes[contract_id, user_id] += volume_wh
     matching = RetailMatching.objects.create(
-        market=actor.market, retailer=actor.own, month=month, submitted_at=actor.now
+        market=actor.market,
+        retailer=actor.own,
+        month=month,
+        volume_wh=volumes.total(),
+        submitted_at=actor.now,
     )
     Match.objects.bulk_create(
         Match(

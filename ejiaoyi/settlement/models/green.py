@@ -39,6 +39,7 @@ class RetailMatching(models.Model):
     market = models.ForeignKey(Market, models.PROTECT, related_name="+")
     retailer = models.ForeignKey(Participant, models.PROTECT, related_name="+")
     month = models.DateField()
+    volume_wh = models.PositiveBigIntegerField()
     submitted_at = models.DateTimeField()
 
     class Meta:
