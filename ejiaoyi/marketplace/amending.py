@@ -9,6 +9,7 @@ from django.utils.translation import gettext_noop
 from ejiaoyi.accounts import audit, inbox
 from ejiaoyi.accounts.actor import Actor
 from ejiaoyi.accounts.locks import lock_participants, locked
+from ejiaoyi.documents.pdf import require_drawable
 from ejiaoyi.marketplace import parties, retailer_limits, volumes
 from ejiaoyi.marketplace.models.amendments import NEXT_STATUSES, Amendment, AmendmentKind, AmendmentStatus
 from ejiaoyi.marketplace.models.contracts import RetailContract
@@ -53,6 +54,7 @@ def propose(
     penalty_fen: int = 0,
 ) -> Amendment:
     """Record a checked proposal on a locked contract, signed by the actor, and tell the other party."""
+    require_drawable(reason, field="reason")
     windows = windows_of(actor)
     for earlier in contract.amendments.filter(status=AmendmentStatus.PROPOSED):
         if actor.today <= window_for(windows, earlier.kind, earlier.month).last_date:

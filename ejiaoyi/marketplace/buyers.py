@@ -21,6 +21,7 @@ from ejiaoyi.metering.queries import monthly_use
 from ejiaoyi.packages.eligibility import UserFacts
 from ejiaoyi.packages.terms import Cycle, Product
 from ejiaoyi.rules.parameters.base import Parameters
+from ejiaoyi.rules.periods import market_date
 from ejiaoyi.rules.splitting import split
 
 
@@ -108,7 +109,10 @@ class Buyer:
 
     @cached_property
     def applied_date(self) -> date:
-        return self.user.entered_date or self.actor.today
+        """When it applied to register; for a member that was imported, when it entered."""
+        first_at = self.user.applications.order_by("pk").values_list("submitted_at", flat=True).first()
+        entered_date = self.user.entered_date or self.actor.today
+        return min(market_date(first_at), entered_date) if first_at else entered_date
 
     @cached_property
     def rises_wh(self) -> dict[date, int]:

@@ -12,6 +12,7 @@ from ejiaoyi.accounts.credit import record_credit
 from ejiaoyi.accounts.models.credit import Conduct
 from ejiaoyi.accounts.models.logins import Role
 from ejiaoyi.accounts.models.participants import Participant
+from ejiaoyi.documents.pdf import require_drawable
 from ejiaoyi.marketplace import amending, bindings, parties, volumes
 from ejiaoyi.marketplace.models.amendments import Amendment, AmendmentKind, AmendmentStatus
 from ejiaoyi.marketplace.models.contracts import ContractMonth, RetailContract
@@ -88,6 +89,7 @@ def force_termination(
     actor.require(access.OPERATOR)
     parties.require_own_market(actor, contract.market_id)
     _require_reason(ruling)
+    require_drawable(ruling, field="reason")
     if at_fault and at_fault.pk not in (contract.user_id, contract.retailer_id):
         raise Refusal("not_a_party", _("Only a party to the contract can be at fault."), field="at_fault")
     contract = amending.lock_contract(contract)

@@ -6,7 +6,7 @@ from datetime import date
 
 from ejiaoyi.rules.periods import HOURS, days_in
 from ejiaoyi.rules.splitting import split
-from ejiaoyi.rules.units import RETAIL_VOLUME_STEP_WH, json_mwh, round_to
+from ejiaoyi.rules.units import RETAIL_VOLUME_STEP_WH, round_to
 
 Slots = tuple[int, ...]
 """A month's Wh: one value for a flat contract, 24 for a time-of-use one."""
@@ -39,14 +39,6 @@ def to_stored(schedule: Schedule) -> dict[str, list[int]]:
 
 def from_stored(stored: Mapping[str, Sequence[int]]) -> dict[date, Slots]:
     return {date.fromisoformat(month): tuple(slots) for month, slots in sorted(stored.items())}
-
-
-def to_json(schedule: Schedule) -> dict[str, str | list[str]]:
-    """As the API reads and writes it: `{"2027-03": "12.5"}`, or a list of 24 for each month."""
-    return {
-        f"{month:%Y-%m}": json_mwh(slots[0]) if len(slots) == 1 else [json_mwh(slot) for slot in slots]
-        for month, slots in sorted(schedule.items())
-    }
 
 
 def spread(volume_wh: int, weights: Mapping[date, Sequence[int]]) -> dict[date, Slots]:

@@ -1,0 +1,318 @@
+"""Proposing, answering and reading changes and terminations."""
+
+from functools import cached_property
+from typing import Any
+
+from django.db.models import QuerySet
+from django.utils.translation import gettext
+from django.utils.translation import gettext_lazy as _
+
+from ejiaoyi.accounts import access
+from ejiaoyi.accounts.actor import Actor
+from ejiaoyi.accounts.models.participants import Participant
+from ejiaoyi.accounts.web import columns as col
+from ejiaoyi.accounts.web import fields, filters
+from ejiaoyi.accounts.web.menu import Menu
+from ejiaoyi.accounts.web.routes import RETAIL_RULEBOOKS, Action, Download, File, Resource
+from ejiaoyi.documents.pdf import PDF_TYPE
+from ejiaoyi.marketplace import amending, changes, drawings, parties, retailer_limits, sealed_copies, termination
+from ejiaoyi.marketplace.models.amendments import Amendment, AmendmentKind, AmendmentStatus
+from ejiaoyi.marketplace.models.contracts import RetailContract
+from ejiaoyi.marketplace.routes.contracts import SIGNATURES
+from ejiaoyi.marketplace.volume_entry import Volumes, as_texts
+from ejiaoyi.marketplace.volume_forms import VolumesAction, signature_field
+from ejiaoyi.marketplace.volumes import Schedule, total_wh
+from ejiaoyi.marketplace.window_notices import windows_of
+from ejiaoyi.packages import wording
+from ejiaoyi.packages.terms import Terms
+from ejiaoyi.rules.periods import add_months
+
+CONTRACTS, AMENDMENTS = "retail-contracts", "retail-amendments"
+_KEY_FACTS = [
+    col.Link("contract", _("Retail contract")),
+    col.Choice("kind", _("Kind of amendment"), AmendmentKind),
+    col.Day("effective_date", _("In effect from")),
+    col.Energy("difference_mwh", _("Change in volume"), "difference_wh"),
+]
+_PENALTY = col.Money("penalty", _("Penalty that the proposer pays"), lambda each: each.penalty_fen or None)
+_MONTHS = col.Table(
+    "months",
+    _("Volumes before and after"),
+    [
+        col.Month("month", _("Month")),
+        col.Energy("before_mwh", _("Before the change"), "before"),
+        col.Energy("after_mwh", _("After the change"), "after"),
+        col.Energy("difference_mwh", _("Change in volume"), lambda row: row["after"] - row["before"]),
+    ],
+    lambda each: [{"month": month, "before": sum(each.before[month]), "after": sum(slots)} for month, slots in each.after.items()],
+)
+
+
+def _dependants(amendment: Amendment) -> list[RetailContract] | None:
+    is_open = amendment.is_termination and amendment.status == AmendmentStatus.PROPOSED
+    return (termination.dependants(amendment.contract, amendment.effective_date) or None) if is_open else None
+
+
+_DEPENDANTS_LABEL = _("Monthly contracts that end with it")
+_DEPENDANTS = col.Many(col.Link("dependants", _DEPENDANTS_LABEL, _dependants))
+
+
+class Amendments(Resource[Amendment]):
+    slug = AMENDMENTS
+    heading = _("Changes and terminations")
+    model = Amendment
+    access = parties.READERS
+    menu = Menu.RETAIL
+    rank = 22
+    rulebooks = RETAIL_RULEBOOKS
+    empty = _("There are none yet. Open a contract to propose one.")
+    columns = [
+        col.Code("number", _("Document number")),
+        col.Named("user", _("Electricity user"), "contract.user"),
+        col.Named("retailer", _("Retailer"), "contract.retailer"),
+        *_KEY_FACTS[1:],
+        col.Choice("status", _("Status"), AmendmentStatus, good=[AmendmentStatus.CONFIRMED], warn=[AmendmentStatus.PROPOSED]),
+    ]
+    details = [
+        _KEY_FACTS[0],
+        col.Named("proposer", _("Proposed by")),
+        col.Day("answer_date", _("Last day to answer")),
+        _PENALTY,
+        _DEPENDANTS,
+        col.LongText("reason", _("Reason")),
+        col.Figure("", lambda each: drawings.compared(gettext("Volumes before and after"), {gettext("Before the change"): each.before, gettext("After the change"): each.after})),
+        _MONTHS,
+        Volumes("volumes", _("After the change"), "after", on_page=False),
+        Volumes("wholesale_adjustment", _("Wholesale volume for the retailer to adjust, by hour of the day")),
+        SIGNATURES,
+    ]
+    filters = [
+        filters.by_choice("status", _("Status"), AmendmentStatus),
+        filters.by_choice("kind", _("Kind of amendment"), AmendmentKind),
+        filters.by_id("contract"),
+    ]
+
+    def visible(self) -> QuerySet[Amendment]:
+        amendments = Amendment.objects.select_related("contract__user", "contract__retailer", "proposer")
+        return self.actor.scope(amendments, "contract__user", "contract__retailer").order_by("-pk")
+
+    def describe(self, record: Any) -> None:
+        is_open = record.status == AmendmentStatus.PROPOSED
+        window = amending.window_for(windows_of(self.actor), record.kind, record.month)
+        record.answer_date = window.last_date if is_open else None
+        matters = is_open or record.status == AmendmentStatus.CONFIRMED
+        for_retailer = matters and not self.actor.acts_for(record.contract.user_id)
+        record.wholesale_adjustment = retailer_limits.hourly_change(record.before, record.after) if for_retailer else None
+
+
+class Change(VolumesAction):
+    on_record = CONTRACTS
+    slug = "change"
+    heading = _("Change volumes")
+    intro = _("Enter each month's new total. It takes effect when the other party confirms. Prices stay as they are.")
+    button = _("Sign and propose")
+    done = _("Your proposal is sent. It takes effect when the other party confirms.")
+    returns = AMENDMENTS
+    access = parties.SIGNATORIES
+    rank = 20
+    preview_template = "marketplace/change_preview.html"
+    reason = fields.LongTextField(label=_("Reason"), required=False, rows=2)
+    sign = signature_field()
+    summary = [
+        col.Day("last_date", _("Last day to propose and confirm")),
+        col.Table(
+            "months",
+            _("What can change"),
+            [
+                col.Day("first_date", _("In effect from"), "first_open_date"),
+                col.Energy("mwh", _("Contracted volume"), "row.volume_wh"),
+                col.Energy("least_mwh", _("Least possible"), lambda month: sum(month.floor)),
+                col.Flag("may_rise", _("May rise")),
+            ],
+        ),
+    ]
+
+    @property
+    def terms(self) -> Terms:
+        terms: Terms = self.record.terms
+        return terms
+
+    @classmethod
+    def offered(cls, actor: Actor, record: RetailContract) -> bool:
+        return bool(changes.open_months(actor, record))
+
+    def prepare(self) -> None:
+        self.open_months = changes.open_months(self.actor, self.record)
+        self.held = {month: each.row.slots for month, each in self.open_months.items()}
+        self.set_grid(list(self.held))
+        self.initial["volumes"] = as_texts(self.held)
+
+    @cached_property
+    def window(self) -> Any:
+        return amending.window_for(windows_of(self.actor), AmendmentKind.CHANGE, self.actor.month)
+
+    def summarise(self) -> Any:
+        if not self.open_months:
+            raise changes.nothing_to_change()
+        self.window.require(self.actor.today)
+        return {"last_date": self.window.last_date, "months": self.open_months.values()}
+
+    def context(self) -> dict[str, Any]:
+        return {
+            "blocked": not self.is_bound and not (self.open_months and self.window.is_open(self.actor.today)),
+            "template_url": f"/{CONTRACTS}/{self.record.pk}/volumes/",
+            "signs": True,
+        }
+
+    def entered(self) -> Schedule:
+        """The contract's own workbook also holds past months, which are fine as long as they are unchanged."""
+        unchanged = self.record.schedule().items() - self.held.items()
+        return {month: slots for month, slots in super().entered().items() if (month, slots) not in unchanged}
+
+    def outlook(self, schedule: Schedule) -> dict[str, Any]:
+        after = {month: schedule.get(month, slots) for month, slots in self.held.items()}
+        before_wh, after_wh = total_wh(self.held), total_wh(after)
+        return {"before_wh": before_wh, "after_wh": after_wh, "difference_wh": after_wh - before_wh}
+
+    def perform(self) -> Amendment:
+        return changes.propose_change(self.actor, self.record, self.entered(), self.cleaned_data["reason"])
+
+
+class Ending(Action):
+    on_record = CONTRACTS
+    returns = AMENDMENTS
+    tone = "danger"
+    rank = 30
+    summary = [
+        col.Day("effective_date", _("In effect from")),
+        col.Day("last_date", _("Last day to propose and confirm")),
+        col.Energy("mwh", _("Volume cancelled"), "volume_wh"),
+        col.Money("penalty", _("Penalty, if you choose that clause"), "penalty_fen"),
+        col.Many(col.Link("dependants", _DEPENDANTS_LABEL)),
+        col.LongText("clauses", _("Termination clauses")),
+    ]
+
+    @classmethod
+    def offered(cls, actor: Actor, record: RetailContract) -> bool:
+        return bool(termination.undelivered(record, add_months(actor.month, 1)))
+
+    def summarise(self) -> dict[str, Any]:
+        month = add_months(self.actor.month, 1)
+        if not (cancelled := termination.undelivered(self.record, month)):
+            raise termination.nothing_to_terminate()
+        dependants = termination.dependants(self.record, month) or None
+        return {"effective_date": month, "volume_wh": total_wh(cancelled), "dependants": dependants}
+
+
+class Terminate(Ending):
+    slug = "terminate"
+    heading = _("Terminate early")
+    intro = _(
+        "It ends from next month once the other party confirms. If that ends the relation, the proposer gets "
+        "a credit record; and a user that signs no new contract pays the grid's fallback price."
+    )
+    button = _("Sign and propose")
+    done = Change.done
+    access = parties.SIGNATORIES
+    way = fields.ChoiceField(
+        {kind.value: kind.label for kind in (AmendmentKind.AGREEMENT, AmendmentKind.PENALTY)}, radio=True, label=_("Termination clause")
+    )
+    reason = fields.LongTextField(
+        label=_("Reason"), help_text=_("Also say how open obligations and any arrears are dealt with.")
+    )
+    sign = signature_field()
+
+    def prepare(self) -> None:
+        ways = termination.ways_to_terminate(self.record)
+        field: Any = self.fields["way"]
+        field.choices, self.initial["way"] = [(kind.value, kind.label) for kind in ways], ways[0]
+
+    def summarise(self) -> dict[str, Any]:
+        facts, clause = super().summarise(), self.record.terms.termination
+        window = amending.window_for(windows_of(self.actor), AmendmentKind.AGREEMENT, self.actor.month)
+        window.require(self.actor.today)
+        penalty_fen = clause.penalty_fen(facts["volume_wh"]) if clause.by_penalty else None
+        return facts | {"last_date": window.last_date, "penalty_fen": penalty_fen, "clauses": wording.termination(clause)}
+
+    def perform(self) -> Amendment:
+        return termination.propose_termination(self.actor, self.record, self.cleaned_data["way"], self.cleaned_data["reason"])
+
+
+class ForceTermination(Ending):
+    slug = "force-termination"
+    heading = _("Terminate by force")
+    intro = _("Only on a court's judgment, an arbitration award or a regulator's decision. The regulator is told.")
+    done = _("The contract ends from next month.")
+    access = access.OPERATOR
+    reason = fields.LongTextField(label=_("The ruling, with its reference"))
+    at_fault = fields.RecordField(
+        Participant, label=_("Party at fault"), required=False, help_text=_("It gets a credit record.")
+    )
+
+    def prepare(self) -> None:
+        field: Any = self.fields["at_fault"]
+        field.queryset = Participant.objects.filter(pk__in=[self.record.user_id, self.record.retailer_id])
+
+    def perform(self) -> Amendment:
+        return termination.force_termination(self.actor, self.record, self.cleaned_data["reason"], self.cleaned_data["at_fault"])
+
+
+class Answer(Action):
+    on_record = AMENDMENTS
+    access = parties.TRADERS
+    summary = [*_KEY_FACTS, _PENALTY, _DEPENDANTS, col.LongText("reason", _("Reason")), _MONTHS]
+    by_proposer = False
+
+    @classmethod
+    def offered(cls, actor: Actor, record: Amendment) -> bool:
+        return record.status == AmendmentStatus.PROPOSED and actor.acts_for(record.proposer_id) == cls.by_proposer
+
+
+class Confirm(Answer):
+    slug = "confirm"
+    heading = _("Confirm and sign")
+    done = _("It is confirmed and in force.")
+    access = parties.SIGNATORIES
+    tone = "primary"
+    rank = 10
+    sign = signature_field()
+
+    def perform(self) -> Amendment:
+        confirm = termination.confirm_termination if self.record.is_termination else changes.confirm_change
+        return confirm(self.actor, self.record)
+
+
+class Decline(Answer):
+    slug = "decline"
+    heading = _("Decline the proposal")
+    reason = fields.LongTextField(label=_("Reason"))
+
+    def perform(self) -> Amendment:
+        return amending.decline(self.actor, self.record, self.cleaned_data["reason"])
+
+
+class Withdraw(Answer):
+    slug = "withdraw"
+    heading = _("Withdraw the proposal")
+    by_proposer = True
+
+    def perform(self) -> Amendment:
+        return amending.withdraw(self.actor, self.record)
+
+
+class AmendmentPdf(Download):
+    on_record = AMENDMENTS
+    slug = "pdf"
+    heading = _("Sealed amendment (PDF)")
+    access = parties.READERS
+
+    @classmethod
+    def offered(cls, actor: Actor, record: Amendment) -> bool:
+        return record.status == AmendmentStatus.CONFIRMED
+
+    def build(self) -> File:
+        pdf = sealed_copies.sealed_pdf(self.actor, self.record.contract, self.record)
+        return File(f"{self.record.number}.pdf", pdf, PDF_TYPE)
+
+
+ROUTES = [Amendments, Change, Terminate, ForceTermination, Confirm, Decline, Withdraw, AmendmentPdf]
