@@ -44,10 +44,14 @@ class MonthUse:
     used_wh: int | None
 
 
-def use_against_contract(actor: Actor, user: Participant, retailer: Participant | None = None) -> list[MonthUse]:
+def use_against_contract(
+    actor: Actor, user: Participant, retailer: Participant | None = None
+) -> list[MonthUse]:
     """Around this month. With `retailer`, only the months in which it serves the user."""
     start, end = add_months(actor.month, -MONTHS_BACK), add_months(actor.month, MONTHS_AHEAD + 1)
-    rows = ContractMonth.objects.filter(user=user, product__in=ENERGY_PRODUCTS, month__gte=start, month__lt=end)
+    rows = ContractMonth.objects.filter(
+        user=user, product__in=ENERGY_PRODUCTS, month__gte=start, month__lt=end
+    )
     if retailer:
         rows = rows.filter(retailer=retailer)
     contracted = dict(rows.values_list("month").annotate(total=Sum("volume_wh")))
@@ -65,7 +69,10 @@ def use_so_far(actor: Actor, user: Participant, contracted_wh: int) -> dict[str,
     hours = max((month_hours - missing for _wh, missing in rows), default=0)
     if not hours:
         return None
-    return {"used_wh": sum(wh for wh, _missing in rows), "due_wh": caps.orderable(contracted_wh * hours // month_hours)}
+    return {
+        "used_wh": sum(wh for wh, _missing in rows),
+        "due_wh": caps.orderable(contracted_wh * hours // month_hours),
+    }
 
 
 def user_home(actor: Actor) -> dict[str, Any]:
@@ -83,7 +90,9 @@ def user_home(actor: Actor) -> dict[str, Any]:
         "next_mode": (next_mode := queries.supply_mode(user.pk, next_month)),
         "falls_back": next_mode == Mode.FALLBACK,
         "retailer": queries.retailer_of(user.pk, actor.month) or queries.retailer_of(user.pk, next_month),
-        "bound_through": max((each.month for each in buyer.holdings if each.month >= actor.month), default=None),
+        "bound_through": max(
+            (each.month for each in buyer.holdings if each.month >= actor.month), default=None
+        ),
         "contracted_wh": use[MONTHS_BACK].contracted_wh,
         "so_far": use_so_far(actor, user, use[MONTHS_BACK].contracted_wh),
         "room_wh": room_wh,
@@ -110,7 +119,11 @@ def headroom(actor: Actor, month: date) -> list[Headroom]:
     held_wh, year = retailer_limits.year_totals([retailer.pk], month.year)[retailer.pk], str(month.year)
     found = [Headroom(_("Market share"), year, held_wh, share.room_wh(held_wh), retail(43))]
     if cover:
-        found.append(Headroom(_("Total assets"), year, held_wh, cover.asset_headroom_wh(Book.RETAIL, month), retail(40)))
+        found.append(
+            Headroom(
+                _("Total assets"), year, held_wh, cover.asset_headroom_wh(Book.RETAIL, month), retail(40)
+            )
+        )
         found += [
             Headroom(
                 _("Performance bond"),

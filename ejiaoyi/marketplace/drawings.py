@@ -42,7 +42,10 @@ def use_against_contract(use: Sequence[MonthUse]) -> SafeString:
     return charts.bars(
         _("Use against contract"),
         [format_month(each.month) for each in use],
-        [charts.Series(_("Contracted"), [mwh(each.contracted_wh) for each in use]), charts.Series(_("Metered use"), used)],
+        [
+            charts.Series(_("Contracted"), [mwh(each.contracted_wh) for each in use]),
+            charts.Series(_("Metered use"), used),
+        ],
         unit=_("MWh"),
     )
 
@@ -61,7 +64,9 @@ def contract_timeline(contracts: Sequence[RetailContract], today: date) -> SafeS
     return charts.timeline(_("Contracts over time"), spans, today=today, table=False)
 
 
-def stacked(title: str, labels: Sequence[str], rows: Sequence[Mapping[str, Any]], parts: Mapping[str, str]) -> SafeString:
+def stacked(
+    title: str, labels: Sequence[str], rows: Sequence[Mapping[str, Any]], parts: Mapping[str, str]
+) -> SafeString:
     """`parts` names the keys of `rows` that hold Wh. Those that are zero throughout are left out."""
     used = [key for key in parts if any(row[key] for row in rows)] or list(parts)[:1]
     series = [charts.Series(parts[key], [mwh(row[key]) for row in rows]) for key in used]

@@ -1,4 +1,4 @@
-"""From an invitation to a custom or green contract (Retail 35, 67, 68)."""
+"""Inviting a retailer, and agreeing on custom or green terms (Retail 35, 67, 68)."""
 
 from datetime import date
 
@@ -12,11 +12,11 @@ from ejiaoyi.accounts.actor import Actor
 from ejiaoyi.accounts.locks import lock_participants, locked
 from ejiaoyi.accounts.models.participants import Participant
 from ejiaoyi.accounts.standing import require_may_trade
-from ejiaoyi.marketplace import ordering, parties, volumes
+from ejiaoyi.marketplace import ordering, parties
 from ejiaoyi.marketplace.bindings import binding_obstacles
 from ejiaoyi.marketplace.buyers import Buyer
-from ejiaoyi.marketplace.models.contracts import RetailContract
-from ejiaoyi.marketplace.models.invitations import NEXT_STAGES, OPEN_STAGES, Invitation, Stage
+from ejiaoyi.marketplace.invitation_steps import changed_meanwhile, lock_open, move, say, tell
+from ejiaoyi.marketplace.models.invitations import OPEN_STAGES, Invitation, Stage
 from ejiaoyi.marketplace.window_notices import windows_of
 from ejiaoyi.packages import drafting, eligibility, listing
 from ejiaoyi.packages.checks import COUNTED
@@ -27,6 +27,9 @@ from ejiaoyi.packages.terms import Catalogue, Cycle, Terms
 from ejiaoyi.rules.articles import retail
 from ejiaoyi.rules.periods import format_month
 from ejiaoyi.rules.refusal import Refusal
+
+NO_BAR_TO_INVITING = ("needs_invitation", "window_not_open")
+"""Codes of `ordering.obstacles` that stop an order, but not the talks before it."""
 
 
 @transaction.atomic
@@ -59,9 +62,9 @@ def invite(
         listed_package=listed_package,
         sent_at=actor.now,
     )
-    _say(actor, invitation, message, listed_package.terms if listed_package else None)
+    say(actor, invitation, message, listed_package.terms if listed_package else None)
     audit.record(actor, gettext_noop("Invitation sent"), invitation)
-    _tell(actor, invitation, gettext_noop("%(name)s invites you to make an offer (%(number)s)."))
+    tell(actor, invitation, gettext_noop("%(name)s invites you to make an offer (%(number)s)."))
     return invitation
 
 
@@ -73,7 +76,7 @@ def invite_for(actor: Actor, package: Package, expected_wh: int, message: str = 
             "not_a_listed_green_package", _("Choose a green package that is on sale."), article=retail(68)
         )
     refusal = ordering.obstacles(actor, [package]).get(package.pk)
-    if refusal and refusal.code not in ("needs_invitation", "window_not_open"):
+    if refusal and refusal.code not in NO_BAR_TO_INVITING:
         raise refusal
     period = (package.cycle, package.first_month)
     return invite(actor, package.retailer, Catalogue.GREEN, *period, expected_wh, message, package)
@@ -102,10 +105,10 @@ def _check_invitation(buyer: Buyer, retailer: Participant, catalogue: str, cycle
 @transaction.atomic
 def respond(actor: Actor, invitation: Invitation, message: str = "") -> Invitation:
     """The retailer takes up the invitation, and negotiation begins."""
-    invitation = _open(actor, invitation, invitation.retailer_id, stages=[Stage.SENT])
-    _move(actor, invitation, gettext_noop("Invitation accepted"), Stage.NEGOTIATING)
-    _say(actor, invitation, message)
-    _tell(actor, invitation, gettext_noop("%(name)s has accepted your invitation %(number)s."))
+    invitation = lock_open(actor, invitation, invitation.retailer_id, stages=[Stage.SENT])
+    move(actor, invitation, gettext_noop("Invitation accepted"), Stage.NEGOTIATING)
+    say(actor, invitation, message)
+    tell(actor, invitation, gettext_noop("%(name)s has accepted your invitation %(number)s."))
     return invitation
 
 
@@ -113,18 +116,18 @@ def respond(actor: Actor, invitation: Invitation, message: str = "") -> Invitati
 def negotiate(actor: Actor, invitation: Invitation, message: str, terms: Terms | None = None) -> Invitation:
     """Add a message, or terms that the author would accept. New terms set aside an offer on the table."""
     stages = [Stage.NEGOTIATING, Stage.OFFERED] if terms else list(OPEN_STAGES)
-    invitation = _open(actor, invitation, invitation.user_id, invitation.retailer_id, stages=stages)
+    invitation = lock_open(actor, invitation, invitation.user_id, invitation.retailer_id, stages=stages)
     if terms is not None:
         _require_as_invited(invitation, terms)
         require(check_terms(terms, drafting.EVERYBODY, actor.parameters))
-        _move(actor, invitation, gettext_noop("Terms proposed"), Stage.NEGOTIATING)
+        move(actor, invitation, gettext_noop("Terms proposed"), Stage.NEGOTIATING)
         _set_package_aside(actor, invitation)
     elif not message.strip():
         raise Refusal("message_needed", _("Write a message."), field="message")
     else:
         audit.record(actor, gettext_noop("Message sent"), invitation)
-    _say(actor, invitation, message, terms)
-    _tell(actor, invitation, gettext_noop("%(name)s has written in negotiation %(number)s."))
+    say(actor, invitation, message, terms)
+    tell(actor, invitation, gettext_noop("%(name)s has written in negotiation %(number)s."))
     return invitation
 
 
@@ -134,118 +137,35 @@ def latest_terms(invitation: Invitation) -> Terms | None:
 
 
 @transaction.atomic
-def submit_terms(actor: Actor, invitation: Invitation, name: str) -> Invitation:
+def submit_terms(actor: Actor, invitation: Invitation, name: str, terms_digest: str = "") -> Invitation:
     """The retailer makes a private package of the latest terms, and sends it for the exchange's review."""
-    invitation = _open(actor, invitation, invitation.retailer_id, stages=[Stage.NEGOTIATING])
+    invitation = lock_open(actor, invitation, invitation.retailer_id, stages=[Stage.NEGOTIATING])
     if (terms := latest_terms(invitation)) is None:
         raise Refusal("no_terms", _("Propose terms first."), article=retail(67))
-    _move(actor, invitation, gettext_noop("Terms sent for review"), Stage.IN_REVIEW)
+    if terms_digest not in ("", terms.digest):
+        raise changed_meanwhile()
+    move(actor, invitation, gettext_noop("Terms sent for review"), Stage.IN_REVIEW)
     invitation.package = drafting.propose(actor, terms, name, invitation.user)
     invitation.save(update_fields=["package"])
-    _tell(actor, invitation, gettext_noop("%(name)s has sent the terms of %(number)s for review."))
+    tell(actor, invitation, gettext_noop("%(name)s has sent the terms of %(number)s for review."))
     return invitation
 
 
 def note_review(actor: Actor, package: Package, approved: bool, reason: str) -> None:
     for invitation in Invitation.objects.filter(package=package, status=Stage.IN_REVIEW):
         if approved:
-            _move(actor, invitation, gettext_noop("Terms approved"), Stage.APPROVED)
+            move(actor, invitation, gettext_noop("Terms approved"), Stage.APPROVED)
         else:
-            _move(actor, invitation, gettext_noop("Terms returned"), Stage.NEGOTIATING, reason)
+            move(actor, invitation, gettext_noop("Terms returned"), Stage.NEGOTIATING, reason)
 
 
 def note_withdrawal(actor: Actor, package: Package) -> None:
     """An offer of a package that is gone cannot stand, so its parties are back to negotiating."""
     holding = (Stage.IN_REVIEW, Stage.APPROVED, Stage.OFFERED, Stage.ORDERED)
     for invitation in Invitation.objects.filter(package=package, status__in=holding):
-        _move(actor, invitation, gettext_noop("Package withdrawn"), Stage.NEGOTIATING)
+        move(actor, invitation, gettext_noop("Package withdrawn"), Stage.NEGOTIATING)
         message = gettext_noop("The package of negotiation %(number)s has been withdrawn.")
         inbox.notify(actor, invitation.user_id, message, subject=invitation, number=invitation)
-
-
-def offerable(invitation: Invitation) -> Package | None:
-    """The approved private package or, while talks go on, the listed green one that was asked about."""
-    if invitation.status == Stage.APPROVED:
-        return invitation.package
-    listed = invitation.listed_package
-    talking = invitation.status in (Stage.SENT, Stage.NEGOTIATING)
-    return listed if talking and listed and listed.status == Status.LISTED else None
-
-
-@transaction.atomic
-def make_offer(actor: Actor, invitation: Invitation) -> Invitation:
-    """The retailer's signatory sends the user the package that it may then order."""
-    parties.require_signatory(actor, invitation.retailer_id)
-    invitation = _open(actor, invitation, invitation.retailer_id, stages=list(OPEN_STAGES))
-    if (package := offerable(invitation)) is None:
-        message = _("Only terms that the exchange has approved can be offered.")
-        raise Refusal("nothing_to_offer", message, article=retail(67))
-    if package.for_user_id and package.status != Status.LISTED:
-        listing.offer(actor, package)
-    _move(actor, invitation, gettext_noop("Package offered to its user"), Stage.OFFERED)
-    invitation.package, invitation.signatures = package, parties.own_signature(actor)
-    invitation.save(update_fields=["package", "signatures"])
-    _tell(actor, invitation, gettext_noop("%(name)s has made you an offer (%(number)s). You can now order."))
-    return invitation
-
-
-@transaction.atomic
-def order_offer(
-    actor: Actor, package: Package, schedule: volumes.Schedule, *, terms_digest: str | None = None
-) -> Invitation | RetailContract:
-    """Order an offered package. That concludes a green contract; a custom one awaits `countersign`."""
-    actor = parties.at_one_instant(actor)
-    ordering.require_orderer(actor, package, terms_digest)
-    offers = Invitation.objects.filter(user=actor.own, package=package, status=Stage.OFFERED)
-    invitation = offers.select_for_update(no_key=True).first()
-    if invitation is None:
-        raise ordering.needs_invitation()
-    invitation.ordered_volumes, invitation.ordered_by = volumes.to_stored(schedule), actor.login
-    invitation.signatures |= parties.own_signature(actor)
-    if invitation.catalogue == Catalogue.GREEN:
-        return _conclude(actor, invitation, package)
-    ordering.check_order(actor, invitation.user_id, package, schedule)
-    ordering.check_retailer(actor, package, schedule)
-    invitation.save(update_fields=["ordered_volumes", "ordered_by", "signatures"])
-    _move(actor, invitation, gettext_noop("Order signed by the user"), Stage.ORDERED)
-    _tell(
-        actor,
-        invitation,
-        gettext_noop("%(name)s has signed its order (%(number)s). It awaits your signature."),
-    )
-    return invitation
-
-
-@transaction.atomic
-def countersign(actor: Actor, invitation: Invitation) -> RetailContract:
-    """The retailer signs the user's volumes. The window and every limit are judged again."""
-    parties.require_signatory(actor, invitation.retailer_id)
-    invitation = _open(actor, invitation, invitation.retailer_id, stages=[Stage.ORDERED])
-    invitation.signatures |= parties.own_signature(actor)
-    return _conclude(actor, invitation, Package.objects.get(pk=invitation.package_id))
-
-
-def _conclude(actor: Actor, invitation: Invitation, package: Package) -> RetailContract:
-    _move(actor, invitation, gettext_noop("Contract concluded"), Stage.CONCLUDED)
-    schedule = volumes.from_stored(invitation.ordered_volumes)
-    invitation.contract = contract = ordering.conclude(
-        actor, invitation.user_id, package, schedule, invitation.signatures, invitation.ordered_by
-    )
-    invitation.save(update_fields=["ordered_volumes", "ordered_by", "signatures", "contract"])
-    return contract
-
-
-@transaction.atomic
-def return_order(actor: Actor, invitation: Invitation, reason: str) -> Invitation:
-    """Either party sets the signed volumes aside before the second signature. The offer stands."""
-    invitation = _open(actor, invitation, invitation.user_id, invitation.retailer_id, stages=[Stage.ORDERED])
-    _move(actor, invitation, gettext_noop("Order set aside"), Stage.OFFERED, reason)
-    invitation.ordered_volumes, invitation.ordered_by = {}, None
-    invitation.signatures.pop("user")
-    invitation.save(update_fields=["ordered_volumes", "ordered_by", "signatures"])
-    _say(actor, invitation, reason)
-    _tell(actor, invitation, gettext_noop("%(name)s has set aside the order in %(number)s."))
-    return invitation
 
 
 @transaction.atomic
@@ -255,12 +175,12 @@ def break_off(actor: Actor, invitation: Invitation, reason: str) -> Invitation:
     parties.require_party(actor, invitation.user_id, invitation.retailer_id)
     invitation = locked(invitation)
     if actor.acts_for(invitation.user_id):
-        _move(actor, invitation, gettext_noop("Invitation withdrawn"), Stage.WITHDRAWN, reason)
+        move(actor, invitation, gettext_noop("Invitation withdrawn"), Stage.WITHDRAWN, reason)
     else:
-        _move(actor, invitation, gettext_noop("Invitation declined"), Stage.DECLINED, reason)
+        move(actor, invitation, gettext_noop("Invitation declined"), Stage.DECLINED, reason)
     _set_package_aside(actor, invitation)
-    _say(actor, invitation, reason)
-    _tell(actor, invitation, gettext_noop("%(name)s has ended negotiation %(number)s."))
+    say(actor, invitation, reason)
+    tell(actor, invitation, gettext_noop("%(name)s has ended negotiation %(number)s."))
     return invitation
 
 
@@ -279,25 +199,11 @@ def lapse(actor: Actor, invitations: QuerySet[Invitation]) -> None:
     for invitation in (
         invitations.filter(status__in=OPEN_STAGES).order_by("pk").select_for_update(no_key=True)
     ):
-        _move(actor, invitation, gettext_noop("Invitation lapsed"), Stage.LAPSED)
+        move(actor, invitation, gettext_noop("Invitation lapsed"), Stage.LAPSED)
         _set_package_aside(actor, invitation)
         message = gettext_noop("Negotiation %(number)s lapsed without a contract.")
         both = [invitation.user_id, invitation.retailer_id]
         inbox.notify(actor, both, message, subject=invitation, number=invitation)
-
-
-def _open(actor: Actor, invitation: Invitation, *party_ids: int, stages: list[Stage]) -> Invitation:
-    """The invitation locked, if the actor is one of the parties and there is still time."""
-    actor.require(parties.TRADERS)
-    parties.require_party(actor, *party_ids)
-    invitation = locked(invitation)
-    if invitation.status not in stages:
-        message = _("This cannot be done while the status is “%(status)s”.")
-        raise Refusal("wrong_status", message, article=retail(67), status=invitation.get_status_display())
-    window = windows_of(actor).for_order(invitation.cycle, invitation.first_month)
-    if actor.today > window.last_date:
-        window.require(actor.today)
-    return invitation
 
 
 def _require_as_invited(invitation: Invitation, terms: Terms) -> None:
@@ -320,18 +226,3 @@ def _set_package_aside(actor: Actor, invitation: Invitation) -> None:
     package = invitation.package
     if package and package.for_user_id and package.status in COUNTED and actor.today < package.first_month:
         listing.withdraw(Actor.system(actor.market).pinned(actor.now), package)
-
-
-def _move(actor: Actor, invitation: Invitation, action: str, stage: Stage, reason: str = "") -> None:
-    audit.change_status(actor, action, invitation, stage, NEXT_STAGES, article=retail(67), reason=reason)
-
-
-def _say(actor: Actor, invitation: Invitation, message: str, terms: Terms | None = None) -> None:
-    if message or terms:
-        stored = terms.to_json() if terms else None
-        invitation.offers.create(author=actor.own, message=message, proposed_terms=stored, made_at=actor.now)
-
-
-def _tell(actor: Actor, invitation: Invitation, message: str) -> None:
-    other_id = invitation.other_party_id(actor.own.pk)
-    inbox.notify(actor, other_id, message, subject=invitation, name=actor.own, number=invitation)

@@ -38,7 +38,7 @@ def order(
 ) -> RetailContract:
     """Order a standard or micro-profit package. `terms_digest` is that of the terms which the user saw.
 
-    Custom and green packages are ordered through `negotiation.order_offer`.
+    Custom and green packages are ordered through `offers.order_offer`.
     """
     require_orderer(actor, package, terms_digest)
     if package.catalogue in BY_INVITATION:
@@ -109,7 +109,7 @@ def conclude(
 def check_order(actor: Actor, user_id: int, package: Package, schedule: volumes.Schedule) -> Buyer:
     """Lock the user, and refuse what its side of the rules forbids."""
     buyer = Buyer(actor, lock_participants([user_id])[user_id])
-    if refusal := next(_user_obstacles(buyer, package), None):
+    if refusal := user_obstacle(buyer, package):
         raise refusal
     user_limits.require_well_formed(package.terms, schedule, package.terms.months)
     if not volumes.total_wh(schedule):
@@ -144,6 +144,11 @@ def _standing(actor: Actor, participant: Participant) -> Iterator[Refusal]:
         require_may_trade(actor, participant)
     except Refusal as refusal:
         yield refusal
+
+
+def user_obstacle(buyer: Buyer, package: Package) -> Refusal | None:
+    """The first reason on the user's side, volumes apart, that it cannot order the package today."""
+    return next(_user_obstacles(buyer, package), None)
 
 
 def _user_obstacles(buyer: Buyer, package: Package) -> Iterator[Refusal]:

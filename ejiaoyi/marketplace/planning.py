@@ -65,9 +65,13 @@ def plan_order(buyer: Buyer, package: Package) -> Plan:
     return Plan(limits, usual, capacity, wanted)
 
 
-def _uncovered(buyer: Buyer, terms: Terms, month: date, usual: volumes.Slots, room: volumes.Slots) -> volumes.Slots:
+def _uncovered(
+    buyer: Buyer, terms: Terms, month: date, usual: volumes.Slots, room: volumes.Slots
+) -> volumes.Slots:
     is_energy = terms.product is not Product.CERTIFICATES
     held = [each.slots for each in buyer.held_in([month]) if (each.product in ENERGY_PRODUCTS) == is_energy]
     hours = [sum(hour) for hour in zip([0] * HOURS, *map(volumes.by_hour, held), strict=True)]
     contracted = hours if terms.time_of_use else [sum(hours)]
-    return tuple(min(caps.orderable(use - wh), most) for use, wh, most in zip(usual, contracted, room, strict=True))
+    return tuple(
+        min(caps.orderable(use - wh), most) for use, wh, most in zip(usual, contracted, room, strict=True)
+    )

@@ -111,7 +111,9 @@ def _contract_page(contract: RetailContract) -> tuple[str, dict[str, Any]]:
     terms, schedule = contract.terms, volumes.from_stored(contract.signed_volumes)
     return "marketplace/contract_pdf.html", {
         "title": _("Electricity Retail Package Contract"),
-        "subtitle": " · ".join((terms.catalogue.label, terms.pricing.label, wording.timing(terms.time_of_use))),
+        "subtitle": " · ".join(
+            (terms.catalogue.label, terms.pricing.label, wording.timing(terms.time_of_use))
+        ),
         "terms": terms,
         "is_fee": terms.pricing is Pricing.FEE,
         "described": wording.describe(terms),
@@ -126,7 +128,9 @@ def _amendment_page(amendment: Amendment) -> tuple[str, dict[str, Any]]:
     before, after = amendment.before, amendment.after
     by_hour = amendment.contract.terms.time_of_use and not amendment.is_termination
     return "marketplace/amendment_pdf.html", {
-        "title": _("Retail Contract Termination") if amendment.is_termination else _("Retail Contract Amendment"),
+        "title": _("Retail Contract Termination")
+        if amendment.is_termination
+        else _("Retail Contract Amendment"),
         "subtitle": amendment.get_kind_display(),
         "amendment": amendment,
         "last_month": add_months(amendment.effective_date, -1),

@@ -44,7 +44,9 @@ _SCHEMA = {
 
 
 def as_texts(schedule: volumes.Schedule) -> dict[str, list[str]]:
-    return {periods.format_month(month): list(map(units.json_mwh, slots)) for month, slots in schedule.items()}
+    return {
+        periods.format_month(month): list(map(units.json_mwh, slots)) for month, slots in schedule.items()
+    }
 
 
 def _grid(cells: Mapping[str, Sequence[Any]]) -> dict[str, Any]:
@@ -99,7 +101,9 @@ class VolumesField(forms.Field):
     widget = _GridInput
     unit = gettext_lazy("MWh")
     openapi = _SCHEMA
-    _cell = fields.EnergyField(step=units.RETAIL_VOLUME_STEP_WH, error_messages={"required": gettext_lazy("Enter a volume, or 0.")})
+    _cell = fields.EnergyField(
+        step=units.RETAIL_VOLUME_STEP_WH, error_messages={"required": gettext_lazy("Enter a volume, or 0.")}
+    )
 
     def set_shape(self, months: Sequence[date], time_of_use: bool) -> None:
         self.widget.months, self.widget.slot_count = months, periods.HOURS if time_of_use else 1
@@ -112,7 +116,9 @@ class VolumesField(forms.Field):
             except Refusal:
                 message = _("Give each month once, as an object with “month” (like 2027-03) and “mwh”.")
                 raise ValidationError(message, "invalid") from None
-            schedule[month] = tuple(self._volume(slot_name(month, hour, len(texts)), text) for hour, text in enumerate(texts))
+            schedule[month] = tuple(
+                self._volume(slot_name(month, hour, len(texts)), text) for hour, text in enumerate(texts)
+            )
         return dict(sorted(schedule.items()))
 
     def _volume(self, place: str, text: str) -> int:
@@ -135,7 +141,11 @@ class Volumes(col.Text):
 
     def html(self, value: volumes.Schedule, actor: Actor) -> SafeString:
         cells = {periods.format_month(month): slots for month, slots in value.items()}
-        context = {"label": self.label, "totals": [sum(slots) for slots in value.values()], "total_wh": volumes.total_wh(value)}
+        context = {
+            "label": self.label,
+            "totals": [sum(slots) for slots in value.values()],
+            "total_wh": volumes.total_wh(value),
+        }
         return render_to_string("marketplace/volumes.html", context | _grid(cells))
 
 
@@ -144,7 +154,11 @@ def volumes_file(name: str, schedule: volumes.Schedule) -> File:
     by_hour = any(len(slots) > 1 for slots in schedule.values())
     header = [_("Month"), *([_("Hour of the day")] if by_hour else []), f"{_('Volume')} (MWh)"]
     rows = (
-        [periods.format_month(month), *([periods.hour_label(hour)] if by_hour else []), Decimal(units.json_mwh(wh))]
+        [
+            periods.format_month(month),
+            *([periods.hour_label(hour)] if by_hour else []),
+            Decimal(units.json_mwh(wh)),
+        ]
         for month, slots in schedule.items()
         for hour, wh in enumerate(slots)
     )
@@ -153,14 +167,19 @@ def volumes_file(name: str, schedule: volumes.Schedule) -> File:
 
 def read_volumes(file: IO[bytes], name: str, time_of_use: bool) -> dict[date, volumes.Slots]:
     """From a table with a row for each month, or for each month and hour."""
-    columns = [Column("month", ("月份", "年月", "month")), Column("mwh", ("电量", "用电量", "合同电量", "volume", "mwh"))]
+    columns = [
+        Column("month", ("月份", "年月", "month")),
+        Column("mwh", ("电量", "用电量", "合同电量", "volume", "mwh")),
+    ]
     if time_of_use:
         columns.append(Column("hour", ("时段", "时间", "小时", "hour of the day", "hour")))
     found: dict[date, dict[int, int]] = {}
     for record in read_records(file, name, columns, max_rows=12 * periods.HOURS):
         slots, hour = found.setdefault(record.month("month"), {}), record.hour("hour") if time_of_use else 0
         if hour in slots:
-            raise record.cell("month").refusal("repeated_period", _("This period has a volume in an earlier row."))
+            raise record.cell("month").refusal(
+                "repeated_period", _("This period has a volume in an earlier row.")
+            )
         slots[hour] = record.wh("mwh", units.RETAIL_VOLUME_STEP_WH)
         if slots[hour] < 0:
             raise record.cell("mwh").refusal("negative", _("A volume cannot be below zero."))
@@ -168,5 +187,7 @@ def read_volumes(file: IO[bytes], name: str, time_of_use: bool) -> dict[date, vo
     for month, slots in found.items():
         if missing := [hour for hour in hours if hour not in slots]:
             message = _("The file has no volume for %(period)s.")
-            raise Refusal("volumes_incomplete", message, field="file", period=slot_name(month, missing[0], len(hours)))
+            raise Refusal(
+                "volumes_incomplete", message, field="file", period=slot_name(month, missing[0], len(hours))
+            )
     return {month: tuple(found[month][hour] for hour in hours) for month in sorted(found)}

@@ -3,7 +3,7 @@ import pytest
 from ejiaoyi.accounts.actor import Actor
 from ejiaoyi.accounts.models.logins import Role
 from ejiaoyi.accounts.models.participants import Participant
-from ejiaoyi.marketplace import negotiation, ordering, queries
+from ejiaoyi.marketplace import negotiation, offers, ordering, queries
 from ejiaoyi.marketplace.models.contracts import RetailContract
 from ejiaoyi.packages import listing, review
 from ejiaoyi.packages.queries import published
@@ -33,16 +33,16 @@ def offered(market, smelter, retailer, talks):
     negotiation.negotiate(retailer, talks, "Ours", make_terms(catalogue="custom", fee=900))
     negotiation.negotiate(smelter, talks, "Lower", make_terms(catalogue="custom", fee=700))
     review.approve(official(market), negotiation.submit_terms(retailer, talks, "For the smelter").package)
-    return negotiation.make_offer(retailer, talks)
+    return offers.make_offer(retailer, talks)
 
 
 def order(user, package, mwh):
-    return negotiation.order_offer(user, package, schedule_of(package.terms, mwh))
+    return offers.order_offer(user, package, schedule_of(package.terms, mwh))
 
 
 def offer_green(user, retailer, terms=None):
     package = make_package(retailer.own, terms or make_terms(catalogue="green"))
-    return negotiation.make_offer(retailer, negotiation.invite_for(user, package, 10**6))
+    return offers.make_offer(retailer, negotiation.invite_for(user, package, 10**6))
 
 
 def test_a_custom_contract_needs_both_signatures(smelter, retailer, offered):
@@ -59,18 +59,18 @@ def test_a_custom_contract_needs_both_signatures(smelter, retailer, offered):
     assert order(smelter, offered.package, "1500").status == "ordered"
     assert not RetailContract.objects.exists()
     with refused("not_a_signatory"):
-        negotiation.countersign(staff_of(retailer.own, Role.TRADER), offered)
+        offers.countersign(staff_of(retailer.own, Role.TRADER), offered)
     with refused("forbidden"):
-        negotiation.countersign(smelter, offered)
+        offers.countersign(smelter, offered)
 
-    contract = negotiation.countersign(retailer, offered)
+    contract = offers.countersign(retailer, offered)
     assert (contract.package_code[:4], contract.terms.prices) == ("DZ-A", ((700,),))
     assert {each["login"] for each in contract.signatures.values()} == {
         smelter.login.username,
         retailer.login.username,
     }
     with refused("wrong_status"):
-        negotiation.countersign(retailer, offered)
+        offers.countersign(retailer, offered)
 
 
 def test_limits_and_the_window_are_judged_again_at_the_second_signature(clock, smelter, retailer, offered):
@@ -78,14 +78,14 @@ def test_limits_and_the_window_are_judged_again_at_the_second_signature(clock, s
     order(smelter, offered.package, "1500")
     place(smelter, make_package(retailer.own), "0.01")
     with refused("order_over_cap"):
-        negotiation.countersign(retailer, offered)
-    negotiation.return_order(retailer, offered, "Over your cap")
+        offers.countersign(retailer, offered)
+    offers.return_order(retailer, offered, "Over your cap")
     order(smelter, offered.package, "1499.99")
     clock.set("2027-03-24 00:00")
     with refused("window_closed"):
-        negotiation.countersign(retailer, offered)
+        offers.countersign(retailer, offered)
     clock.set("2027-03-23 23:59:59")
-    negotiation.countersign(retailer, offered)
+    offers.countersign(retailer, offered)
 
 
 def test_nobody_else_sees_or_orders_a_custom_package(market, offered):
@@ -114,7 +114,7 @@ def test_returned_terms_go_back_to_negotiation_and_unreviewed_ones_cannot_be_off
     negotiation.negotiate(retailer, talks, "", make_terms(catalogue="custom"))
     package = negotiation.submit_terms(retailer, talks, "First try").package
     with refused("nothing_to_offer"):
-        negotiation.make_offer(retailer, talks)
+        offers.make_offer(retailer, talks)
     review.send_back(official(market), package, "Name the clause")
     talks.refresh_from_db()
     assert talks.status == "negotiating"
@@ -135,7 +135,7 @@ def test_the_users_order_concludes_a_green_contract_within_the_green_cap(user, r
         negotiation.invite_for(user, package, 10**8)
     with refused("needs_invitation"):
         order(user, package, "1")
-    negotiation.make_offer(retailer, invitation)
+    offers.make_offer(retailer, invitation)
     assert ordering.obstacles(user, [package]) == {}
     with refused("order_over_cap"):
         order(user, package, "135.01")

@@ -32,11 +32,15 @@ _INVITATION_STEPS = {
 
 @todos_for(parties.USERS | parties.RETAILERS)
 def confirmations_due(actor: Actor) -> Iterator[Todo]:
-    proposed = Amendment.objects.filter(status=AmendmentStatus.PROPOSED, month=actor.month).exclude(proposer=actor.own)
+    proposed = Amendment.objects.filter(status=AmendmentStatus.PROPOSED, month=actor.month).exclude(
+        proposer=actor.own
+    )
     waiting = actor.scope(proposed, "contract__user", "contract__retailer")
     for kind, count in waiting.values_list("kind").annotate(Count("pk")):
         yield Todo(
-            _("Answer proposed changes of volume") if kind == AmendmentKind.CHANGE else _("Answer proposed terminations"),
+            _("Answer proposed changes of volume")
+            if kind == AmendmentKind.CHANGE
+            else _("Answer proposed terminations"),
             f"/retail-amendments/?status=proposed&kind={kind}",
             amending.window_for(windows_of(actor), kind, actor.month).last_date,
             count,

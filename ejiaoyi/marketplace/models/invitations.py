@@ -1,5 +1,7 @@
 """The way to a custom or green contract (Retail 67, 68)."""
 
+import hashlib
+import json
 from functools import cached_property
 
 from django.db import models
@@ -76,6 +78,13 @@ class Invitation(models.Model):
 
     def __str__(self) -> str:
         return f"YY{self.pk:06d}"
+
+    @property
+    def order_digest(self) -> str:
+        """Changes whenever the package or the volumes that await the retailer's signature do."""
+        return hashlib.sha256(
+            json.dumps([self.package_id, self.ordered_volumes], sort_keys=True).encode()
+        ).hexdigest()
 
     def other_party_id(self, participant_id: int | None) -> int:
         return self.retailer_id if participant_id == self.user_id else self.user_id

@@ -1,6 +1,5 @@
 """Rises in a user's cap, its way of buying, and the retail calendar."""
 
-from datetime import date
 from typing import Any
 
 from django.db.models import QuerySet
@@ -13,7 +12,7 @@ from ejiaoyi.accounts.web import columns as col
 from ejiaoyi.accounts.web import fields, filters
 from ejiaoyi.accounts.web.menu import Menu
 from ejiaoyi.accounts.web.routes import RETAIL_RULEBOOKS, Action, Report, Resource
-from ejiaoyi.marketplace import cap_rises, caps, desks, mode_changes, parties, queries, user_limits
+from ejiaoyi.marketplace import cap_rises, caps, desks, mode_changes, parties, queries
 from ejiaoyi.marketplace.buyers import Buyer
 from ejiaoyi.marketplace.models.allowances import CapRise, Mode, ModeChoice, RiseStatus, WindowNotice
 from ejiaoyi.marketplace.volume_entry import VolumesField, as_texts
@@ -34,7 +33,8 @@ _RISES = col.Table(
         col.Energy("rise_mwh", _("Rise in the cap"), "rise_wh"),
     ],
     lambda rise: [
-        {"month": month, "former_wh": rise.former_use[month.isoformat()], "rise_wh": wh} for month, wh in rise.rises_wh.items()
+        {"month": month, "former_wh": rise.former_use[month.isoformat()], "rise_wh": wh}
+        for month, wh in rise.rises_wh.items()
     ],
 )
 
@@ -42,7 +42,9 @@ _RISES = col.Table(
 class CapRises(Resource[CapRise]):
     slug = "cap-rises"
     heading = _("Rises in order caps")
-    intro = _("A user that has expanded can have its monthly cap raised, if its retailer and the exchange agree.")
+    intro = _(
+        "A user that has expanded can have its monthly cap raised, if its retailer and the exchange agree."
+    )
     model = CapRise
     access = parties.READERS
     menu = Menu.RETAIL
@@ -55,20 +57,30 @@ class CapRises(Resource[CapRise]):
         col.Named("retailer", _("Retailer")),
         col.Energy("rise_mwh", _("Rise in the cap"), lambda rise: sum(rise.rises_wh.values())),
         col.Instant("requested_at", _("Requested at")),
-        col.Choice("status", _("Status"), RiseStatus, good=[RiseStatus.GRANTED], warn=[RiseStatus.REQUESTED, RiseStatus.CONSENTED]),
+        col.Choice(
+            "status",
+            _("Status"),
+            RiseStatus,
+            good=[RiseStatus.GRANTED],
+            warn=[RiseStatus.REQUESTED, RiseStatus.CONSENTED],
+        ),
     ]
     details = [col.LongText("reason", _("Reason")), _RISES]
     filters = [filters.by_choice("status", _("Status"), RiseStatus)]
 
     def visible(self) -> QuerySet[CapRise]:
-        return self.actor.scope(CapRise.objects.select_related("user", "retailer"), "user", "retailer").order_by("-pk")
+        return self.actor.scope(
+            CapRise.objects.select_related("user", "retailer"), "user", "retailer"
+        ).order_by("-pk")
 
 
 class RequestRise(Action):
     on_list = "cap-rises"
     slug = "request"
     heading = _("Ask for a higher cap")
-    intro = _("Each month starts at last year's use. Its cap rises by whatever you expect to use on top of that.")
+    intro = _(
+        "Each month starts at last year's use. Its cap rises by whatever you expect to use on top of that."
+    )
     tone = "primary"
     access = parties.USER_TRADERS
     retailer = fields.RecordField(Participant, find_by=["name"], label=_("Retailer"))
@@ -78,9 +90,13 @@ class RequestRise(Action):
     def prepare(self) -> None:
         months, form_fields = cap_rises.possible_months(self.actor), dict[str, Any](self.fields)
         form_fields["volumes"].set_shape(months, time_of_use=False)
-        form_fields["retailer"].queryset = Participant.objects.filter(store__in=open_stores(self.actor.market))
+        form_fields["retailer"].queryset = Participant.objects.filter(
+            store__in=open_stores(self.actor.market)
+        )
         history_wh = Buyer(self.actor, self.actor.own).history_wh or [0] * 12
-        self.initial["volumes"] = as_texts({month: (caps.orderable(history_wh[month.month - 1]),) for month in months})
+        self.initial["volumes"] = as_texts(
+            {month: (caps.orderable(history_wh[month.month - 1]),) for month in months}
+        )
         self.initial["retailer"] = queries.retailer_of(self.actor.own.pk, months[0])
 
     def perform(self) -> CapRise:
@@ -170,10 +186,14 @@ class ChooseMode(Action):
     on_list = "buying-choices"
     slug = "choose"
     heading = _("Change the way of buying")
-    intro = _("It takes effect next month. You must have no arrears, and no contract that runs into that month.")
+    intro = _(
+        "It takes effect next month. You must have no arrears, and no contract that runs into that month."
+    )
     tone = "primary"
     access = parties.USER_SIGNATORIES
-    mode = fields.ChoiceField({mode.value: mode.label for mode in mode_changes.CHOOSABLE}, radio=True, label=_("Way of buying"))
+    mode = fields.ChoiceField(
+        {mode.value: mode.label for mode in mode_changes.CHOOSABLE}, radio=True, label=_("Way of buying")
+    )
     sign = signature_field()
     summary = [
         col.Choice("mode", _("Your present choice"), Mode),
@@ -224,7 +244,10 @@ class WindowNotices(Resource[WindowNotice]):
         return WindowNotice.objects.filter(market=self.actor.market).order_by("-pk")
 
     def list_context(self, records: list[WindowNotice], values: dict[str, Any]) -> dict[str, Any]:
-        return {"windows": desks.next_windows(windows_of(self.actor), self.actor.today), "today": self.actor.today}
+        return {
+            "windows": desks.next_windows(windows_of(self.actor), self.actor.today),
+            "today": self.actor.today,
+        }
 
 
 class NextWindows(Report):
@@ -233,7 +256,11 @@ class NextWindows(Report):
     heading = _("Next deadlines")
     access = access.PUBLIC
     embedded = True
-    columns = [col.Table("windows", _("Next deadlines"), [*WINDOW_COLUMNS, col.Citation("article", _("Legal basis"))])]
+    columns = [
+        col.Table(
+            "windows", _("Next deadlines"), [*WINDOW_COLUMNS, col.Citation("article", _("Legal basis"))]
+        )
+    ]
 
     def load(self) -> Any:
         return {"windows": desks.next_windows(windows_of(self.actor), self.actor.today)}
@@ -247,17 +274,26 @@ class MoveWindow(Action):
     tone = "primary"
     access = access.OPERATOR
     purpose = fields.ChoiceField(Purpose, label=_("Window for"))
-    month = fields.MonthField(label=_("In effect from"), help_text=_("The month after the window. For annual ordering, January."))
+    month = fields.MonthField(
+        label=_("In effect from"), help_text=_("The month after the window. For annual ordering, January.")
+    )
     first_date = fields.DayField(label=_("First day"))
     last_date = fields.DayField(label=_("Last day"))
     reason = fields.LongTextField(label=_("Reason"), rows=2)
 
     def prepare(self) -> None:
         window = windows_of(self.actor).of(Purpose.MONTHLY_ORDERS, add_months(self.actor.month, 1))
-        self.initial.update(purpose=window.purpose, month=window.month, first_date=window.first_date, last_date=window.last_date)
+        self.initial.update(
+            purpose=window.purpose,
+            month=window.month,
+            first_date=window.first_date,
+            last_date=window.last_date,
+        )
 
     def perform(self) -> WindowNotice:
-        return move_window(self.actor, **self.cleaned_data | {"purpose": Purpose(self.cleaned_data["purpose"])})
+        return move_window(
+            self.actor, **self.cleaned_data | {"purpose": Purpose(self.cleaned_data["purpose"])}
+        )
 
 
 ROUTES = [

@@ -15,7 +15,15 @@ from ejiaoyi.accounts.web import fields, filters
 from ejiaoyi.accounts.web.menu import Menu
 from ejiaoyi.accounts.web.routes import RETAIL_RULEBOOKS, Action, Download, File, Resource
 from ejiaoyi.documents.pdf import PDF_TYPE
-from ejiaoyi.marketplace import amending, changes, drawings, parties, retailer_limits, sealed_copies, termination
+from ejiaoyi.marketplace import (
+    amending,
+    changes,
+    drawings,
+    parties,
+    retailer_limits,
+    sealed_copies,
+    termination,
+)
 from ejiaoyi.marketplace.models.amendments import Amendment, AmendmentKind, AmendmentStatus
 from ejiaoyi.marketplace.models.contracts import RetailContract
 from ejiaoyi.marketplace.routes.contracts import SIGNATURES
@@ -44,7 +52,10 @@ _MONTHS = col.Table(
         col.Energy("after_mwh", _("After the change"), "after"),
         col.Energy("difference_mwh", _("Change in volume"), lambda row: row["after"] - row["before"]),
     ],
-    lambda each: [{"month": month, "before": sum(each.before[month]), "after": sum(slots)} for month, slots in each.after.items()],
+    lambda each: [
+        {"month": month, "before": sum(each.before[month]), "after": sum(slots)}
+        for month, slots in each.after.items()
+    ],
 )
 
 
@@ -71,7 +82,13 @@ class Amendments(Resource[Amendment]):
         col.Named("user", _("Electricity user"), "contract.user"),
         col.Named("retailer", _("Retailer"), "contract.retailer"),
         *_KEY_FACTS[1:],
-        col.Choice("status", _("Status"), AmendmentStatus, good=[AmendmentStatus.CONFIRMED], warn=[AmendmentStatus.PROPOSED]),
+        col.Choice(
+            "status",
+            _("Status"),
+            AmendmentStatus,
+            good=[AmendmentStatus.CONFIRMED],
+            warn=[AmendmentStatus.PROPOSED],
+        ),
     ]
     details = [
         _KEY_FACTS[0],
@@ -80,7 +97,13 @@ class Amendments(Resource[Amendment]):
         _PENALTY,
         _DEPENDANTS,
         col.LongText("reason", _("Reason")),
-        col.Figure("", lambda each: drawings.compared(gettext("Volumes before and after"), {gettext("Before the change"): each.before, gettext("After the change"): each.after})),
+        col.Figure(
+            "",
+            lambda each: drawings.compared(
+                gettext("Volumes before and after"),
+                {gettext("Before the change"): each.before, gettext("After the change"): each.after},
+            ),
+        ),
         _MONTHS,
         Volumes("volumes", _("After the change"), "after", on_page=False),
         Volumes("wholesale_adjustment", _("Wholesale volume for the retailer to adjust, by hour of the day")),
@@ -102,14 +125,18 @@ class Amendments(Resource[Amendment]):
         record.answer_date = window.last_date if is_open else None
         matters = is_open or record.status == AmendmentStatus.CONFIRMED
         for_retailer = matters and not self.actor.acts_for(record.contract.user_id)
-        record.wholesale_adjustment = retailer_limits.hourly_change(record.before, record.after) if for_retailer else None
+        record.wholesale_adjustment = (
+            retailer_limits.hourly_change(record.before, record.after) if for_retailer else None
+        )
 
 
 class Change(VolumesAction):
     on_record = CONTRACTS
     slug = "change"
     heading = _("Change volumes")
-    intro = _("Enter each month's new total. It takes effect when the other party confirms. Prices stay as they are.")
+    intro = _(
+        "Enter each month's new total. It takes effect when the other party confirms. Prices stay as they are."
+    )
     button = _("Sign and propose")
     done = _("Your proposal is sent. It takes effect when the other party confirms.")
     returns = AMENDMENTS
@@ -215,7 +242,9 @@ class Terminate(Ending):
     done = Change.done
     access = parties.SIGNATORIES
     way = fields.ChoiceField(
-        {kind.value: kind.label for kind in (AmendmentKind.AGREEMENT, AmendmentKind.PENALTY)}, radio=True, label=_("Termination clause")
+        {kind.value: kind.label for kind in (AmendmentKind.AGREEMENT, AmendmentKind.PENALTY)},
+        radio=True,
+        label=_("Termination clause"),
     )
     reason = fields.LongTextField(
         label=_("Reason"), help_text=_("Also say how open obligations and any arrears are dealt with.")
@@ -232,16 +261,24 @@ class Terminate(Ending):
         window = amending.window_for(windows_of(self.actor), AmendmentKind.AGREEMENT, self.actor.month)
         window.require(self.actor.today)
         penalty_fen = clause.penalty_fen(facts["volume_wh"]) if clause.by_penalty else None
-        return facts | {"last_date": window.last_date, "penalty_fen": penalty_fen, "clauses": wording.termination(clause)}
+        return facts | {
+            "last_date": window.last_date,
+            "penalty_fen": penalty_fen,
+            "clauses": wording.termination(clause),
+        }
 
     def perform(self) -> Amendment:
-        return termination.propose_termination(self.actor, self.record, self.cleaned_data["way"], self.cleaned_data["reason"])
+        return termination.propose_termination(
+            self.actor, self.record, self.cleaned_data["way"], self.cleaned_data["reason"]
+        )
 
 
 class ForceTermination(Ending):
     slug = "force-termination"
     heading = _("Terminate by force")
-    intro = _("Only on a court's judgment, an arbitration award or a regulator's decision. The regulator is told.")
+    intro = _(
+        "Only on a court's judgment, an arbitration award or a regulator's decision. The regulator is told."
+    )
     done = _("The contract ends from next month.")
     access = access.OPERATOR
     reason = fields.LongTextField(label=_("The ruling, with its reference"))
@@ -254,7 +291,9 @@ class ForceTermination(Ending):
         field.queryset = Participant.objects.filter(pk__in=[self.record.user_id, self.record.retailer_id])
 
     def perform(self) -> Amendment:
-        return termination.force_termination(self.actor, self.record, self.cleaned_data["reason"], self.cleaned_data["at_fault"])
+        return termination.force_termination(
+            self.actor, self.record, self.cleaned_data["reason"], self.cleaned_data["at_fault"]
+        )
 
 
 class Answer(Action):
@@ -265,7 +304,10 @@ class Answer(Action):
 
     @classmethod
     def offered(cls, actor: Actor, record: Amendment) -> bool:
-        return record.status == AmendmentStatus.PROPOSED and actor.acts_for(record.proposer_id) == cls.by_proposer
+        return (
+            record.status == AmendmentStatus.PROPOSED
+            and actor.acts_for(record.proposer_id) == cls.by_proposer
+        )
 
 
 class Confirm(Answer):

@@ -20,7 +20,7 @@ from ejiaoyi.marketplace import drawings, parties, sealed_copies, volumes
 from ejiaoyi.marketplace.models.amendments import AmendmentStatus
 from ejiaoyi.marketplace.models.contracts import Phase, RetailContract
 from ejiaoyi.marketplace.volume_entry import Volumes, volumes_file
-from ejiaoyi.marketplace.volume_forms import TermsInWords
+from ejiaoyi.marketplace.volume_forms import TERMS_COLUMNS
 from ejiaoyi.packages.terms import Catalogue, Cycle, Product
 from ejiaoyi.rules.refusal import Refusal
 
@@ -30,7 +30,11 @@ _SIDES = {"user": _("Electricity user"), "retailer": _("Retailer")}
 
 def _signatures(record: Any) -> list[dict[str, Any]] | None:
     signed = ((side, record.signatures.get(side)) for side in _SIDES)
-    rows = [each | {"side": side, "at": datetime.fromisoformat(each["at"])} for side, each in signed if each and each["login"]]
+    rows = [
+        each | {"side": side, "at": datetime.fromisoformat(each["at"])}
+        for side, each in signed
+        if each and each["login"]
+    ]
     return rows or None
 
 
@@ -73,18 +77,30 @@ class RetailContracts(Resource[RetailContract]):
         col.Month("first_month", _("First month")),
         col.Month("last_month", _("Last month"), lambda each: max(each.months_in_force, default=None)),
         col.Energy("mwh", _("Contracted volume"), lambda each: volumes.total_wh(each.months_in_force)),
-        col.Choice("status", _("Status"), Phase, "current_phase", good=[Phase.DELIVERING], warn=[Phase.UPCOMING], bad=[Phase.TERMINATED]),
+        col.Choice(
+            "status",
+            _("Status"),
+            Phase,
+            "current_phase",
+            good=[Phase.DELIVERING],
+            warn=[Phase.UPCOMING],
+            bad=[Phase.TERMINATED],
+        ),
     ]
     details = [
         col.Code("package_code", _("Package code")),
         col.Choice("cycle", _("Trading cycle"), Cycle),
         col.Choice("product", _("What is supplied"), Product),
         col.Instant("signed_at", _("Signed at")),
-        col.Text("terms_digest", _("Digest of the terms"), on_page=False),
         col.Figure("", drawings.contract_volumes),
         Volumes("volumes", _("Volumes in force"), lambda each: each.months_in_force or None),
-        Volumes("signed_volumes", _("As signed"), lambda each: volumes.from_stored(each.signed_volumes), on_page=False),
-        TermsInWords(),
+        Volumes(
+            "signed_volumes",
+            _("As signed"),
+            lambda each: volumes.from_stored(each.signed_volumes),
+            on_page=False,
+        ),
+        *TERMS_COLUMNS,
         SIGNATURES,
     ]
     filters = [
@@ -114,7 +130,10 @@ class RetailContracts(Resource[RetailContract]):
 
     def decorate(self, records: list[Any]) -> None:
         for contract in records:
-            contract.current_phase, contract.months_in_force = contract.phase(self.actor.month), contract.schedule()
+            contract.current_phase, contract.months_in_force = (
+                contract.phase(self.actor.month),
+                contract.schedule(),
+            )
 
     def detail_context(self, record: RetailContract) -> dict[str, Any]:
         return {"amendments": record.amendments.order_by("-pk")}
@@ -153,7 +172,14 @@ class VerifyCopy(Action):
     rulebooks = RETAIL_RULEBOOKS
     file = forms.FileField(label=_("PDF file"), widget=forms.FileInput({"accept": ".pdf"}))
     result_columns = [
-        col.Choice("verdict", _("Finding of the check"), Verdict, "verification.verdict", good=[Verdict.GENUINE], bad=set(Verdict) - {Verdict.GENUINE}),
+        col.Choice(
+            "verdict",
+            _("Finding of the check"),
+            Verdict,
+            "verification.verdict",
+            good=[Verdict.GENUINE],
+            bad=set(Verdict) - {Verdict.GENUINE},
+        ),
         col.Flag("on_file", _("Identical to a retail contract or amendment on file")),
         col.Code("number", _("Document number")),
         col.Text("user", _("Electricity user"), "copy.contract.signatures.user.name"),
@@ -174,7 +200,11 @@ class VerifyCopy(Action):
         copy, seal = finding.copy, finding.verification
         # Whoever holds the file knows what is in it. What came later is for the parties alone.
         is_party = copy and RetailContracts(self.actor).visible().filter(pk=copy.contract_id).exists()
-        later = copy.contract.amendments.filter(status=AmendmentStatus.CONFIRMED).count() if copy and is_party else None
+        later = (
+            copy.contract.amendments.filter(status=AmendmentStatus.CONFIRMED).count()
+            if copy and is_party
+            else None
+        )
         self_signed = gettext("The seal's certificate is self-signed, so the seal has no legal force.")
         return vars(finding) | {
             "on_file": copy is not None,

@@ -135,7 +135,9 @@ class RetailerDesk(Report):
         hours, months = self.desk["hours"], self.desk["months"]
         labels = [format_month(row["month"]) for row in months]
         return {
-            "hourly_chart": drawings.stacked(str(_HOURS_TITLE), charts.hour_labels(), hours, _parts(_HOURS[1:3])),
+            "hourly_chart": drawings.stacked(
+                str(_HOURS_TITLE), charts.hour_labels(), hours, _parts(_HOURS[1:3])
+            ),
             "monthly_chart": drawings.stacked(str(_MONTHS_TITLE), labels, months, _parts(_MONTHS[1:4])),
         }
 
@@ -170,7 +172,10 @@ class DeskWorkbook(Download):
         served = Participant.objects.filter(bindings__retailer=retailer, bindings__months__contains=month)
         names = dict(served.values_list("pk", "name"))
         header = [_("Contract number"), _("Electricity user"), _("Package code"), _("What is supplied")]
-        header += [f"{label} ({gettext('MWh')})" for label in (_("Contracted volume"), *map(hour_label, range(HOURS)))]
+        header += [
+            f"{label} ({gettext('MWh')})"
+            for label in (_("Contracted volume"), *map(hour_label, range(HOURS)))
+        ]
         rows = (
             [each.number, names.get(each.user_id), each.package_code, each.terms.product.label]
             + [mwh(wh) for wh in (each.volume_wh, *volumes.by_hour(each.slots))]
@@ -238,7 +243,9 @@ class Customers(Resource[Participant]):
 
     def describe(self, record: Any) -> None:
         record.use = desks.use_against_contract(self.actor, record, self.actor.own)
-        record.contracts = running_contracts(record, self.actor.month).filter(retailer=self.actor.own).order_by("-pk")
+        record.contracts = (
+            running_contracts(record, self.actor.month).filter(retailer=self.actor.own).order_by("-pk")
+        )
 
 
 ROUTES = [UserHome, RetailerDesk, DeskWorkbook, Customers]
