@@ -5,7 +5,7 @@ from typing import Any
 from django.db.models import QuerySet
 from django.utils.translation import gettext_lazy as _
 
-from ejiaoyi.accounts import access
+from ejiaoyi.accounts.access import OPERATOR, OVERSEERS, PUBLIC, staff
 from ejiaoyi.accounts.actor import Actor
 from ejiaoyi.accounts.models.participants import Kind, Participant
 from ejiaoyi.accounts.web import columns as col
@@ -156,7 +156,7 @@ class WithdrawRise(RiseStep):
         return cap_rises.withdraw(self.actor, self.record)
 
 
-_GRID = access.staff(Kind.GRID)
+_RECORD_KEEPERS = staff(Kind.GRID) | OVERSEERS
 
 
 class ModeChoices(Resource[ModeChoice]):
@@ -164,9 +164,9 @@ class ModeChoices(Resource[ModeChoice]):
     heading = _("Changes in the way of buying")
     intro = _("Users' moves between a retailer, the wholesale market and the grid company.")
     model = ModeChoice
-    access = parties.USERS | _GRID | access.OVERSEERS
+    access = parties.USERS | _RECORD_KEEPERS
     menu = Menu.RETAIL
-    menu_for = _GRID | access.OVERSEERS
+    menu_for = _RECORD_KEEPERS
     rank = 72
     rulebooks = RETAIL_RULEBOOKS
     columns = [
@@ -179,7 +179,7 @@ class ModeChoices(Resource[ModeChoice]):
 
     def visible(self) -> QuerySet[ModeChoice]:
         choices = ModeChoice.objects.select_related("user").order_by("-pk")
-        return self.actor.scope(choices, "user", all_for=_GRID | access.OVERSEERS)
+        return self.actor.scope(choices, "user", all_for=_RECORD_KEEPERS)
 
 
 class ChooseMode(Action):
@@ -230,9 +230,9 @@ class WindowNotices(Resource[WindowNotice]):
     heading = _("Retail calendar")
     intro = _("Each window stays open through 23:59:59 on its last day, China Standard Time.")
     model = WindowNotice
-    access = access.PUBLIC
+    access = PUBLIC
     menu = Menu.RETAIL
-    menu_for = access.OPERATOR
+    menu_for = OPERATOR
     rank = 74
     rulebooks = RETAIL_RULEBOOKS
     template = "marketplace/windows.html"
@@ -254,7 +254,7 @@ class NextWindows(Report):
     on_list = "retail-windows"
     slug = "next"
     heading = _("Next deadlines")
-    access = access.PUBLIC
+    access = PUBLIC
     embedded = True
     columns = [
         col.Table(
@@ -272,7 +272,7 @@ class MoveWindow(Action):
     heading = _("Move a window by notice")
     done = _("The notice is published, and the new dates hold at once.")
     tone = "primary"
-    access = access.OPERATOR
+    access = OPERATOR
     purpose = fields.ChoiceField(Purpose, label=_("Window for"))
     month = fields.MonthField(
         label=_("In effect from"), help_text=_("The month after the window. For annual ordering, January.")
