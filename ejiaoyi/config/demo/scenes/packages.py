@@ -66,7 +66,7 @@ def _details(retailer: Member) -> dict[str, Any]:
         "contact": "客服部",
         "telephone": f"000-0000-{number:04}",
         "address": f"示范市能源大道 {number * 18} 号（虚构）",
-        "charter": "一、套餐条款如实说明，不作虚假宣传。\n二、每月告知批发均价与偏差费用。\n三、咨询在一个工作日内答复。",
+        "charter": "一、套餐条款如实说明，不作虚假宣传。\n二、每月告知批发均价与偏差费用。",
         "is_last_resort": retailer.is_last_resort,
     }
 
