@@ -1,7 +1,5 @@
-import json
 from decimal import Decimal
 from fractions import Fraction
-from pathlib import Path
 
 import pytest
 from hypothesis import given, settings
@@ -11,9 +9,9 @@ from ejiaoyi.rules.cases import calculate
 from ejiaoyi.rules.discovery import import_modules
 from ejiaoyi.rules.refusal import Refusal
 from ejiaoyi.rules.units import amount_fen, divide, json_mwh, json_yuan, round_to
+from tests.support import assert_case, worked_cases
 
 import_modules("ejiaoyi.settlement.cases")
-WORKED = json.loads(Path(__file__).with_name("wholesale_bill_cases.json").read_text("utf-8"))
 
 
 def bill(*hours, side="buyer", rulebook="qinghai", **more):
@@ -26,9 +24,9 @@ def hour(metered, contracts=(("100", "300"),), reference="400", **more):
     return {"contracts": held, "metered_mwh": metered, "reference_price": reference} | more
 
 
-@pytest.mark.parametrize("entry", WORKED, ids=lambda entry: entry["name"])
+@pytest.mark.parametrize("entry", worked_cases("wholesale_bill"))
 def test_worked_cases(entry):
-    assert Decimal(calculate(entry["case"])["total"]) == Decimal(entry["expected"]["total"])
+    assert_case(entry)
 
 
 def test_a_deviation_is_split_at_the_band():

@@ -91,8 +91,8 @@ class Relief:
 
     @classmethod
     def none(cls, hours: int) -> "Relief":
-        nothing = np.zeros(hours, np.int64)
-        return cls(nothing, Priced(nothing, nothing))
+        exempt_wh, volumes_wh, prices = np.zeros((3, hours), np.int64)
+        return cls(exempt_wh, Priced(volumes_wh, prices))
 
 
 @dataclass(frozen=True, eq=False)

@@ -1,0 +1,1 @@
+"""Entering what wholesale settlement needs besides contracts and readings."""

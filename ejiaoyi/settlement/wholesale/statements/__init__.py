@@ -1,0 +1,1 @@
+"""Drafting wholesale statements. `drafting` is the way in."""

@@ -1,0 +1,66 @@
+"""The energy that a wholesale participant answers for: its own, its customers' and its resources'."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+
+from ejiaoyi.metering.packing import Direction
+from ejiaoyi.metering.queries import MonthLoad, month_loads
+from ejiaoyi.rules.text import gettext_noop
+from ejiaoyi.rules.units import IntArray
+from ejiaoyi.settlement.drafts import Evidence
+from ejiaoyi.settlement.retail.evidence import of_reading
+from ejiaoyi.settlement.wholesale.statements.month import MarketMonth, Unready
+from ejiaoyi.settlement.wording import Text
+
+LOADED_AT_ONCE = 2_000
+READINGS_LINKED = 30
+ACCOUNTS_NAMED = 5
+
+
+@dataclass(eq=False)
+class Metered:
+    hourly_wh: IntArray
+    true_up_wh: int = 0
+    """What the monthly totals exceed the hours by."""
+    evidence: list[Evidence] = field(default_factory=list)
+
+    @property
+    def total_wh(self) -> int:
+        return int(self.hourly_wh.sum()) + self.true_up_wh
+
+
+def metered_by(month: MarketMonth, holder_ids: Sequence[int], direction: Direction) -> Metered | None:
+    """The holders' energy together, or None where none of them has a meter in this direction."""
+    metered = Metered(month.zeros())
+    gaps: list[MonthLoad] = []
+    readings = versions = 0
+    for start in range(0, len(holder_ids), LOADED_AT_ONCE):
+        for load in month_loads(holder_ids[start : start + LOADED_AT_ONCE], month.month, direction).values():
+            if load.gaps:
+                gaps.append(load)
+            elif load.hourly_wh is not None:
+                metered.hourly_wh += load.hourly_wh.ravel()
+                metered.true_up_wh += load.true_up_wh
+                readings += len(load.used)
+                versions += sum(each.version for each in load.used)
+                if readings <= READINGS_LINKED:
+                    metered.evidence += [of_reading(*each) for each in load.used]
+    if gaps:
+        raise _missing(gaps)
+    if readings > READINGS_LINKED:
+        words = gettext_noop(
+            "Readings of %(count)s supply accounts, with %(corrections)s corrections among them"
+        )
+        metered.evidence = [Evidence(Text(words, count=readings, corrections=versions - readings))]
+    return metered if readings else None
+
+
+def _missing(loads: Sequence[MonthLoad]) -> Unready:
+    gaps = [gap for load in loads for gap in load.gaps]
+    accounts = ", ".join(gap.account for gap in gaps[:ACCOUNTS_NAMED])
+    cause = Text(
+        gettext_noop("Readings are missing for %(hours)s hours of supply account %(accounts)s."),
+        hours=sum(gap.missing_hours for gap in gaps),
+        accounts=accounts + ("…" if len(gaps) > ACCOUNTS_NAMED else ""),
+    )
+    return Unready("missing_readings", cause)
