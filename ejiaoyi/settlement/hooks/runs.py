@@ -5,15 +5,18 @@ from typing import Any
 
 from django.db import transaction
 from django.dispatch import receiver
+from django.utils.translation import gettext as _
 
 from ejiaoyi.accounts.actor import Actor
 from ejiaoyi.accounts.duties import duty
+from ejiaoyi.accounts.models.participants import Participant
+from ejiaoyi.accounts.signals import exit_obstacles
 from ejiaoyi.disclosure.models.prices import PublishedPrice
 from ejiaoyi.disclosure.prices import price_published
 from ejiaoyi.metering.signals import readings_changed
 from ejiaoyi.settlement import checking, daily, running
 from ejiaoyi.settlement.drafts import Book
-from ejiaoyi.settlement.models.runs import Changed, Run, RunStatus
+from ejiaoyi.settlement.models.runs import Changed, Run, RunStatus, Wait
 from ejiaoyi.settlement.models.statements import Statement, Status
 from ejiaoyi.settlement.retail import days, off_contract, users
 from ejiaoyi.settlement.sources import Source, register
@@ -34,6 +37,14 @@ def _note_readings(actor: Actor, month: date, **_others: Any) -> None:
 @receiver(price_published)
 def _note_price(actor: Actor, price: PublishedPrice, **_others: Any) -> None:
     running.note_change(actor, price.month, Changed.PRICES)
+
+
+@receiver(exit_obstacles)
+def _unsettled_months(participant: Participant, **_others: Any) -> list[str]:
+    disputed = participant.statements.filter(status__in=(Status.OBJECTED, Status.PROPOSED))
+    count = disputed.count() + Wait.objects.filter(participant=participant).count()
+    message = _("Statements that are waiting, disputed or being corrected: %(count)s. Settle them first.")
+    return [message % {"count": count}] if count else []
 
 
 @duty

@@ -31,6 +31,7 @@ NO_WHOLESALE_PRICE = gettext_noop("The month's wholesale average price has not b
 _NO_AUCTION_PRICE = gettext_noop(
     "The monthly auction price, which prices deviations, has not been published."
 )
+_IMPLAUSIBLE = gettext_noop("The readings exceed 10 TWh in one month. Check their unit.")
 _Billable = tuple[int, int, UserInputs]
 """A user, its retailer and its inputs."""
 
@@ -61,6 +62,10 @@ def draft_users(settling: Settling) -> Iterator[Prepared | StatementDraft | Wait
         priced = [each for each in map(offers.held, contracts) if each is not None]
         if metered_wh is None:
             yield awaiting_readings(user_id, retailer_id, load)
+        elif sum(metered_wh) > pricing.MAX_LINE_WH:
+            yield Waiting(
+                participant_id=user_id, retailer_id=retailer_id, cause=_IMPLAUSIBLE, code="implausible"
+            )
         elif len(priced) < len(contracts):
             yield _awaiting_price(user_id, retailer_id, NO_WHOLESALE_PRICE)
         else:

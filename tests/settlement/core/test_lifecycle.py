@@ -7,6 +7,7 @@ import pytest
 from ejiaoyi.accounts import duties, jobs
 from ejiaoyi.accounts.inbox import messages_for
 from ejiaoyi.accounts.models.logins import Role
+from ejiaoyi.accounts.signals import exit_obstacles, obstacles_from
 from ejiaoyi.disclosure.models.prices import Series
 from ejiaoyi.marketplace.models.contracts import ContractMonth
 from ejiaoyi.settlement import billing, checking, explaining, objections, running
@@ -106,6 +107,13 @@ def test_an_upheld_objection_ends_in_a_revised_draft(shop, user):
     assert (second.status, second.is_correction, second.due_fen) == ("draft", False, 27900_00)
     assert_reproduces(first)
     assert_balanced(shop.market, FEBRUARY)
+
+
+def test_a_disputed_statement_blocks_a_voluntary_exit(shop, user):
+    assert obstacles_from(exit_obstacles, actor=staff_of(user), participant=user) == []
+    objections.raise_objection(staff_of(user), statement_of(user), "Too much")
+    (obstacle,) = obstacles_from(exit_obstacles, actor=staff_of(user), participant=user)
+    assert "disputed" in obstacle
 
 
 @pytest.mark.parametrize("outcome", ["rejected", "carried"])

@@ -136,6 +136,13 @@ def test_a_missing_hour_makes_one_statement_wait_while_the_others_go_on(shop):
     assert statement_of(shop.retailer).total_fen == 150 * 310_00
 
 
+def test_one_absurd_reading_stops_nobody_else(shop):
+    absurd, ordinary = shop.user(used_mwh=10_000_001), shop.user()
+    shop.settle()
+    assert Wait.objects.get(participant=absurd).code == "implausible"
+    assert statement_of(ordinary).total_fen == 31000_00
+
+
 def test_a_missing_price_is_never_zero(market, retail_only):
     shop = RetailMonth(market, priced=False)
     exact, over = (shop.user(100, used, deviation=deviation(0, 100)) for used in (100, 101))
