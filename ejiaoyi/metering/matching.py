@@ -68,10 +68,9 @@ class Matcher:
         self._direction, self._summary = direction, summary
         self._holdings: defaultdict[str, list[_Holding]] = defaultdict(list)
         accounts = SupplyAccount.objects.filter(market=actor.market)
-        for number, *rest in accounts.values_list(
-            "number", "pk", "start_month", "end_month", "participant__kind"
-        ):
-            self._holdings[number].append(_Holding(*rest))
+        rows = accounts.values_list("number", "pk", "start_month", "end_month", "participant__kind")
+        for number, pk, start_month, end_month, kind in rows:
+            self._holdings[number].append(_Holding(pk, start_month, end_month, kind))
         self._mangled = {_as_a_spreadsheet_keeps(each): each for each in self._holdings if each.isdigit()}
         self._meters: defaultdict[str, list[SharedMeter]] = defaultdict(list)
         self._meters_of_account: defaultdict[int, list[SharedMeter]] = defaultdict(list)

@@ -282,5 +282,5 @@ def unread_accounts(market: Market, month: date) -> QuerySet[SupplyAccount]:
             direction=direction,
             is_current=True,
         )
-        lacking |= Q(participant__kind__in=kinds) & ~Exists(read)
+        lacking |= Q(participant__kind__in=kinds) & Q(~Exists(read))
     return SupplyAccount.objects.filter(open_in(month), lacking, market=market)

@@ -50,7 +50,7 @@ def receive_file(
 ) -> Upload:
     """Keep the file and start reading it. Nothing counts until `confirm_upload`."""
     actor.require(METER_READERS)
-    check_size(file)  # type: ignore[arg-type]
+    check_size(file)
     name = PurePath(file.name or "readings").name[-200:]
     upload = Upload(market=actor.market, login=actor.login, name=name, received_at=actor.now)
     upload.file.save(uuid4().hex, file)

@@ -34,7 +34,8 @@ def readings_for(actor: Actor) -> QuerySet[Reading]:
         return stored.none()
     seen = Q(account__participant=own)
     for _receiver, more in visible_customers.send(Reading, participant=own):
-        seen |= more or Q()
+        if isinstance(more, Q):
+            seen |= more
     if own.kind == Kind.RETAILER:
         consents = LoadConsent.objects.filter(retailer=own, ends_at__gt=actor.now)
         seen |= Q(account__participant__in=consents.values("user"))

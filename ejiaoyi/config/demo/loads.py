@@ -19,12 +19,13 @@ from ejiaoyi.rules.periods import HOURS, days_of
 from ejiaoyi.rules.splitting import split_rows
 from ejiaoyi.rules.units import WH_PER_KWH, IntArray
 
-Curve = NDArray[np.float64]
+Curve = NDArray[np.floating]
 _HOURS = np.arange(HOURS) + 0.5
 
 
 def _wave(peak_hour: float, depth: float) -> Curve:
-    return 1 + depth * np.cos((_HOURS - peak_hour) * 2 * np.pi / HOURS)
+    wave: Curve = 1 + depth * np.cos((_HOURS - peak_hour) * 2 * np.pi / HOURS)
+    return wave
 
 
 def _shape(name: str) -> Curve:
@@ -81,7 +82,7 @@ def by_account(
     if participant_ids is not None:
         accounts = accounts.filter(participant__in=participant_ids)
     members = {(member.credit_code, member.kind): member for member in world.members(market.code)}
-    volumes = {}
+    volumes: dict[SupplyAccount, IntArray] = {}
     ordered = accounts.select_related("participant").order_by("participant", "pk")
     for participant, group in groupby(ordered, key=lambda account: account.participant):
         own = list(group)

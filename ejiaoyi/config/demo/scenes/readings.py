@@ -14,7 +14,7 @@ from ejiaoyi.config.demo.world import Event, World
 from ejiaoyi.metering import curves, uploading
 from ejiaoyi.metering.models.supply_accounts import SupplyAccount
 from ejiaoyi.metering.models.uploads import Upload
-from ejiaoyi.metering.packing import Direction
+from ejiaoyi.metering.packing import GAP, Direction
 from ejiaoyi.metering.queries import unread_accounts
 from ejiaoyi.metering.shapes import SHAPES
 from ejiaoyi.metering.storing import store_month
@@ -34,8 +34,9 @@ def events(world: World) -> Iterator[Event]:
     # Newcomers bring their history with them.
     entry = add_months(world.months[0], -1).replace(day=2)
     yield Event(at(entry, 9), partial(_deliver, world, months_between(world.history_start, entry)))
-    if world.today.day > 2:
-        yield Event(world.now, partial(_leave_a_preview, world))
+    if world.today.day > 1:
+        yield Event(world.now, partial(_deliver_days_so_far, world))
+    yield Event(world.now, partial(_leave_a_correction_to_confirm, world))
 
 
 def _publish_curves(world: World) -> None:
@@ -78,7 +79,24 @@ def _upload(world: World, market: str, month: date, direction: Direction, volume
     return upload
 
 
-def _leave_a_preview(world: World) -> None:
-    volumes = loads.by_account(world, world.markets["qinghai"], world.this_month, Direction.IMPORT)
-    so_far = {each: days[: world.today.day - 2] for each, days in volumes.items() if each.has_hourly_meter}
-    _upload(world, "qinghai", world.this_month, Direction.IMPORT, so_far)
+def _deliver_days_so_far(world: World) -> None:
+    for market in world.markets:
+        grid = world.actor(world.members(market, Kind.GRID)[0])
+        for direction in Direction:
+            volumes = loads.by_account(world, grid.market, world.this_month, direction)
+            for days in volumes.values():
+                days[world.today.day - 1 :] = GAP
+            if hourly := {account: days for account, days in volumes.items() if account.has_hourly_meter}:
+                store_month(grid, world.this_month, hourly, direction)
+
+
+def _leave_a_correction_to_confirm(world: World) -> None:
+    month, user = world.settled_months[-1], world.participant("qinghai-user-1")
+    volumes = loads.by_account(world, user.market, month, Direction.IMPORT, [user.pk])
+    _upload(
+        world,
+        "qinghai",
+        month,
+        Direction.IMPORT,
+        {each: days[:3] * 9 // 10 for each, days in volumes.items()},
+    )
