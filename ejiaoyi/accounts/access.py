@@ -7,7 +7,16 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 
 from ejiaoyi.accounts.models.logins import EXCHANGE_ROLES, STAFF_ROLES, Login, Role
-from ejiaoyi.accounts.models.participants import Kind
+from ejiaoyi.accounts.models.participants import Kind, Membership, Participant
+
+_OUTSIDER = "outsider"
+
+
+def _standing_of(participant: Participant) -> str:
+    """Anyone can apply, so only admission gives a participant its kind's access. One that has left keeps it,
+    to read its own records; a grid company's reaches into everyone's, and so ends."""
+    has_left = participant.status == Membership.EXITED and participant.kind != Kind.GRID
+    return participant.kind if participant.status == Membership.ACTIVE or has_left else _OUTSIDER
 
 
 @dataclass(frozen=True)
@@ -22,7 +31,7 @@ class Access:
     def admits(self, login: Login | None) -> bool:
         if self.is_public or login is None:
             return self.is_public
-        kind = login.participant.kind if login.participant else None
+        kind = _standing_of(login.participant) if login.participant else None
         return any((kind, role) in self.grants for role in login.roles)
 
 
@@ -38,6 +47,11 @@ def traders(*kinds: Kind) -> Access:
 
 def signatories(*kinds: Kind) -> Access:
     return staff(*kinds, roles=(Role.SIGNATORY,))
+
+
+def outsiders(roles: Iterable[Role] = STAFF_ROLES) -> Access:
+    """The staff of applicants, and of those that were not admitted."""
+    return Access(frozenset((_OUTSIDER, role) for role in roles))
 
 
 def officials(*roles: Role) -> Access:
@@ -57,3 +71,6 @@ EXCHANGE = officials(*EXCHANGE_ROLES)
 OVERSEERS = EXCHANGE | REGULATOR
 """Those who may read the whole market's records."""
 LOGGED_IN = staff() | OVERSEERS | DISPATCHER
+"""Market members and officials."""
+OUTSIDERS = outsiders()
+ANY_LOGIN = LOGGED_IN | OUTSIDERS

@@ -16,7 +16,7 @@ from django.utils.translation import gettext_lazy as _
 from django.utils.translation import gettext_noop
 
 from ejiaoyi.accounts import audit
-from ejiaoyi.accounts.access import LOGGED_IN, PUBLIC
+from ejiaoyi.accounts.access import ANY_LOGIN, PUBLIC
 from ejiaoyi.accounts.actor import Actor
 from ejiaoyi.accounts.models.logins import Login, Role
 from ejiaoyi.accounts.security import gate, second_factor
@@ -54,7 +54,7 @@ def _posted(request: HttpRequest) -> Any:
     return request.POST if request.method == "POST" else None
 
 
-@admits(LOGGED_IN)
+@admits(ANY_LOGIN)
 def account(request: HttpRequest) -> HttpResponse:
     login = _login_of(request)
     context = {
@@ -65,7 +65,7 @@ def account(request: HttpRequest) -> HttpResponse:
     return render(request, "accounts/account.html", context)
 
 
-@admits(LOGGED_IN)
+@admits(ANY_LOGIN)
 def set_up_second_factor(request: HttpRequest) -> HttpResponse:
     login, form = _login_of(request), CodeForm(_posted(request))
     context: dict[str, Any] = {"heading": _("Set up two-factor login"), "form": form}
@@ -82,7 +82,7 @@ def set_up_second_factor(request: HttpRequest) -> HttpResponse:
     return render(request, "accounts/second_factor.html", context)
 
 
-@admits(LOGGED_IN)
+@admits(ANY_LOGIN)
 def enter_code(request: HttpRequest) -> HttpResponse:
     form = CodeForm(_posted(request))
     if form.is_valid():
@@ -96,7 +96,7 @@ def enter_code(request: HttpRequest) -> HttpResponse:
     )
 
 
-@admits(LOGGED_IN)
+@admits(ANY_LOGIN)
 def agreement(request: HttpRequest) -> HttpResponse:
     login, form = _login_of(request), AgreementForm(_posted(request))
     if form.is_valid():
@@ -154,7 +154,7 @@ urlpatterns = [
     path("account/second-factor/", set_up_second_factor, name="second-factor"),
     path("account/code/", enter_code, name="enter-code"),
     path("account/agreement/", agreement, name="agreement"),
-    path("account/password/", admits(LOGGED_IN)(ChangePassword.as_view()), name="change-password"),
+    path("account/password/", admits(ANY_LOGIN)(ChangePassword.as_view()), name="change-password"),
     path("login/forgot/", admits(PUBLIC)(ForgotPassword.as_view()), name="forgot-password"),
     path("login/reset/<uidb64>/<token>/", admits(PUBLIC)(ResetPassword.as_view()), name="reset-password"),
 ]

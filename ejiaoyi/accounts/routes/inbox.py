@@ -6,7 +6,7 @@ from django.db.models import QuerySet
 from django.utils.translation import gettext_lazy as _
 
 from ejiaoyi.accounts import inbox, subjects
-from ejiaoyi.accounts.access import LOGGED_IN
+from ejiaoyi.accounts.access import ANY_LOGIN
 from ejiaoyi.accounts.models.inbox import Message
 from ejiaoyi.accounts.web import columns as col
 from ejiaoyi.accounts.web import filters
@@ -18,7 +18,7 @@ class Messages(Resource[Message]):
     slug = "messages"
     heading = _("Inbox")
     model = Message
-    access = LOGGED_IN
+    access = ANY_LOGIN
     empty = _("Reminders and results arrive here.")
     detail_template = "accounts/message.html"
     columns = [
@@ -50,7 +50,7 @@ class MarkAllRead(Action):
     slug = "mark-read"
     on_list = "messages"
     heading = _("Mark all as read")
-    access = LOGGED_IN
+    access = ANY_LOGIN
 
     def perform(self) -> None:
         inbox.mark_read(self.actor, inbox.messages_for(self.actor))

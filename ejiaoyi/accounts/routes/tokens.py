@@ -12,7 +12,7 @@ from drf_spectacular.utils import extend_schema
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from ejiaoyi.accounts.access import LOGGED_IN, PUBLIC
+from ejiaoyi.accounts.access import ANY_LOGIN, PUBLIC
 from ejiaoyi.accounts.actor import Actor
 from ejiaoyi.accounts.models.logins import Login
 from ejiaoyi.accounts.models.security import ApiToken, Scope
@@ -32,7 +32,7 @@ class ApiTokens(Resource[ApiToken]):
         "A program sends its token as “Authorization: Bearer …”, and can do no more than your login can."
     )
     model = ApiToken
-    access = LOGGED_IN
+    access = ANY_LOGIN
     empty = _("Issue a token to let a program use the API.")
     columns = [
         col.Text("name", _("Name")),
@@ -62,7 +62,7 @@ class IssueToken(Action, TokenTerms):
     slug = "issue"
     on_list = "api-tokens"
     heading = _("Issue a token")
-    access = LOGGED_IN
+    access = ANY_LOGIN
     tone = "primary"
     accepts_tokens = False
     result_columns = [
@@ -79,7 +79,7 @@ class RevokeToken(Action):
     slug = "revoke"
     on_record = "api-tokens"
     heading = _("Revoke the token")
-    access = LOGGED_IN
+    access = ANY_LOGIN
     tone = "danger"
 
     @classmethod

@@ -12,7 +12,7 @@ from django.shortcuts import redirect, render
 from django.template.loader import render_to_string
 
 from ejiaoyi.accounts import audit
-from ejiaoyi.accounts.access import LOGGED_IN, NOBODY
+from ejiaoyi.accounts.access import ANY_LOGIN, NOBODY
 from ejiaoyi.accounts.actor import Actor
 from ejiaoyi.accounts.web import performing, serving
 from ejiaoyi.accounts.web.columns import as_facts, as_table
@@ -93,7 +93,7 @@ def detail_page(request: HttpRequest, route: type[Resource[Any]], pk: int) -> Ht
     embedded = [
         each for each in attached if getattr(each, "embedded", False) and is_shown(each, actor, record)
     ]
-    sees_history = actor.can(route.history_for or (NOBODY if route.access.is_public else LOGGED_IN))
+    sees_history = actor.can(route.history_for or (NOBODY if route.access.is_public else ANY_LOGIN))
     context = {
         "route": resource,
         "heading": str(record),
