@@ -22,7 +22,7 @@ from ejiaoyi.wholesale.trading.forms import BySpan, GridAction, Period, is_open
 
 SHOWN_BIDS = 240
 FIGURES = [
-    col.Choice("side", _("Direction"), SIDE_CHOICES),
+    col.Choice("side", _("Buy or sell"), SIDE_CHOICES),
     col.Energy("mwh", _("Bid volume"), "volume_wh"),
     col.Price("price", _("Bid price")),
     col.Energy("filled_mwh", _("Traded volume"), "fill.volume_wh"),
@@ -49,7 +49,7 @@ class Bids(Resource[Bid]):
     details = [col.Link("round", _("Trading round")), col.Instant("placed_at", _("Entered at"))]
     filters = [
         filters.by_id("round"),
-        filters.by_choice("side", _("Direction"), SIDE_CHOICES),
+        filters.by_choice("side", _("Buy or sell"), SIDE_CHOICES),
         filters.by_choice("status", _("Status"), BidStatus),
     ]
 
@@ -170,7 +170,7 @@ class BidTemplate(Download):
     on_record = "rounds"
     heading = _("Download the bid template")
     access = traders()
-    side = fields.ChoiceField(SIDE_CHOICES, label=_("Direction"))
+    side = fields.ChoiceField(SIDE_CHOICES, label=_("Buy or sell"))
 
     @classmethod
     def offered(cls, actor: Actor, record: Round) -> bool:

@@ -26,7 +26,7 @@ from ejiaoyi.wholesale.trading.wording import band_label, slot_label
 
 SHOWN_LISTINGS = 50
 TOTALS = [
-    col.Choice("side", _("Direction"), SIDE_CHOICES),
+    col.Choice("side", _("Buy or sell"), SIDE_CHOICES),
     col.Energy("mwh", _("Listed volume"), "listed_wh"),
     col.Energy("open_mwh", _("Still open"), "open_wh"),
     col.Price("lowest_price", _("Lowest listed price")),
@@ -70,7 +70,7 @@ class Listings(Resource[Listing]):
             ],
         ),
     ]
-    filters = [filters.by_id("round"), filters.by_choice("side", _("Direction"), SIDE_CHOICES)]
+    filters = [filters.by_id("round"), filters.by_choice("side", _("Buy or sell"), SIDE_CHOICES)]
 
     def visible(self) -> QuerySet[Listing]:
         found = Listing.objects.filter(round__market=self.actor.market)

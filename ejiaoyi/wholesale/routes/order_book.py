@@ -105,7 +105,7 @@ class PlaceOrder(Action):
     returns = "bids"
     preview_template = "wholesale/rounds/order_preview.html"
     period = PeriodField(label=_("Trading period"), widget=forms.Select)
-    side = fields.ChoiceField(SIDE_CHOICES, label=_("Direction"), radio=True)
+    side = fields.ChoiceField(SIDE_CHOICES, label=_("Buy or sell"), radio=True)
     mwh = volume_field(positive=True)
     price = fields.PriceField(label=_("Bid price"), signed=True)
 

@@ -56,8 +56,8 @@ class RoundResult(ByPeriod, Report):
         col.Flag("is_final", _("Confirmed")),
         col.Table("periods", _("Result by period"), [Period(short=True), *TOTALS]),
         col.Table("paths", _("Result by path"), [Period(), col.Text("path", _("Transfer path")), *TOTALS]),
-        col.Table("demand", _("Demand"), LEVEL, on_page=False),
-        col.Table("supply", _("Supply"), LEVEL, on_page=False),
+        col.Table("demand", _("Demand curve"), LEVEL, on_page=False),
+        col.Table("supply", _("Supply curve"), LEVEL, on_page=False),
     ]
 
     @classmethod
@@ -103,8 +103,8 @@ class RoundResult(ByPeriod, Report):
         curves = [
             charts.Curve(name, [(mwh(volume_wh), yuan(price)) for volume_wh, price in levels], colour)
             for name, levels, colour in (
-                (_("Demand"), demand, charts.BLUE),
-                (_("Supply"), supply, charts.AMBER),
+                (_("Demand curve"), demand, charts.BLUE),
+                (_("Supply curve"), supply, charts.AMBER),
             )
         ]
         crossing = None if totals.price is None else (mwh(totals.matched_wh), yuan(totals.price))

@@ -81,7 +81,7 @@ class TermsForm(Action):
         ),
         (_("Bidding window"), ["opens_at", "closes_at"]),
         (_("Listings"), ["listing_side", "allocation", "listing_closes_at", "as_curves"]),
-        (_("Prices"), ["price_floor", "price_cap", "environmental_price"]),
+        (_("Price limits"), ["price_floor", "price_cap", "environmental_price"]),
     ]
     show_when = {
         **dict.fromkeys(("listing_side", "allocation", "listing_closes_at"), ("method", [Method.LISTING])),

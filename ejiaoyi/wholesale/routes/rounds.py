@@ -24,9 +24,9 @@ STATUS = col.Choice(
     "status", _("Status"), S, good=[S.OPEN], warn=[S.PAUSED, S.PROVISIONAL, S.CHECKED], bad=[S.CANCELLED]
 )
 _STAGES = [
-    (_("Notice"), (S.PLANNED, S.ANNOUNCED)),
+    (_("Trading notice"), (S.PLANNED, S.ANNOUNCED)),
     (_("Bidding"), (S.OPEN, S.PAUSED)),
-    (_("Clearing"), (S.CLEARING,)),
+    (_("Market clearing"), (S.CLEARING,)),
     (_("Security check"), (S.PROVISIONAL, S.CHECKED)),
     (_("Objections"), (S.PUBLISHED,)),
     (_("Contracts"), (S.CONFIRMED,)),

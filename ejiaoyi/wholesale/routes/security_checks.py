@@ -96,7 +96,7 @@ class Findings(Resource[Finding]):
         col.Link("round", _("Trading round")),
         col.Day("start_date", _("First day")),
         col.Day("last_date", _("Last day"), lambda finding: finding.end_date - timedelta(1)),
-        col.Many(col.Text("bands", _("Hours"))),
+        col.Many(col.Text("bands", _("Hours of the day"))),
     ]
     filters = [filters.by_id("round")]
 
@@ -133,7 +133,7 @@ class ReportFinding(DispatchersStep):
         widget=forms.CheckboxSelectMultiple,
     )
     bands = forms.MultipleChoiceField(
-        label=_("Hours"),
+        label=_("Hours of the day"),
         required=False,
         widget=forms.CheckboxSelectMultiple,
         help_text=_("Tick none for all."),

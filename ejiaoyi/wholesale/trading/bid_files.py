@@ -19,16 +19,16 @@ from ejiaoyi.wholesale.trading.entry import MAX_LINES, Line
 
 Choice = TypeVar("Choice")
 COLUMNS = [
-    Column("date", ("起始日期", "日期", "月份", "first day", "month"), required=False),
+    Column("date", ("起始日期", "开始日期", "日期", "月份", "first day", "month"), required=False),
     Column("days", ("日类型", "kind of day"), required=False),
-    Column("hour", ("时段", "小时", "交易时段", "hours")),
-    Column("side", ("方向", "买卖方向", "交易方向", "direction"), required=False),
+    Column("hour", ("时段", "小时", "交易时段", "hours of the day", "hours")),
+    Column("side", ("方向", "买卖方向", "交易方向", "buy or sell", "direction"), required=False),
     Column("mwh", ("电量", "申报电量", "volume", "bid volume")),
     Column("price", ("价格", "电价", "申报价格", "bid price"), required=False),
 ]
 _SIDES = {
-    **dict.fromkeys(("buy", "买", "买入", "购", "购电"), Side.BUY),
-    **dict.fromkeys(("sell", "卖", "卖出", "售", "售电"), Side.SELL),
+    **dict.fromkeys(("buy", "买", "买入", "购", "购电", "购入"), Side.BUY),
+    **dict.fromkeys(("sell", "卖", "卖出", "售", "售电", "售出"), Side.SELL),
 }
 _DAYS = {
     "": Days.ALL,
@@ -57,8 +57,8 @@ def template(actor: Actor, round: Round, side: Side) -> bytes:
     header = [
         _("First day"),
         _("Kind of day"),
-        _("Hours"),
-        _("Direction"),
+        _("Hours of the day"),
+        _("Buy or sell"),
         _("Bid volume") + in_mwh,
         _("Bid price") + in_yuan,
         _("Most you can bid") + in_mwh,

@@ -31,7 +31,7 @@ class Period(col.Text):
     css = "nowrap"
 
     def __init__(self, source: col.Source = "slot", *, short: bool = False) -> None:
-        super().__init__("period", _("Hours") if short else _("Trading period"), source)
+        super().__init__("period", _("Hours of the day") if short else _("Trading period"), source)
         self.short = short
 
     def text(self, value: Slot) -> str:
@@ -105,7 +105,7 @@ class BySpan(FormRoute):
 class ByPeriod(BySpan):
     """A route on a round that shows a run of days, and one of its periods in depth."""
 
-    band = forms.ChoiceField(label=_("Hours"), required=False)
+    band = forms.ChoiceField(label=_("Hours of the day"), required=False)
 
     def prepare(self) -> None:
         super().prepare()
@@ -128,7 +128,7 @@ class GridAction(BySpan, Action):
     template = "wholesale/rounds/grid.html"
     tone = "primary"
     rank = 10
-    side = fields.ChoiceField(SIDE_CHOICES, label=_("Direction"))
+    side = fields.ChoiceField(SIDE_CHOICES, label=_("Buy or sell"))
     lines = LinesField()
     repeat = forms.BooleanField(
         label=_("Use the same figures for every run of days in this round"), required=False
