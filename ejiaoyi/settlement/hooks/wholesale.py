@@ -9,6 +9,7 @@ from ejiaoyi.accounts.actor import Actor
 from ejiaoyi.accounts.web.home import Todo, todos_for
 from ejiaoyi.rules import periods
 from ejiaoyi.rules.parameters.wholesale_settlement import FORECAST_ASSESSED
+from ejiaoyi.settlement.daily import clears_daily
 from ejiaoyi.settlement.drafts import Book
 from ejiaoyi.settlement.models.deviation_causes import Exemption, ExemptionStatus
 from ejiaoyi.settlement.models.wholesale_inputs import FigureKind, MonthlyFigure
@@ -28,6 +29,7 @@ register(
 )
 register(Source("aggregation", Book.WHOLESALE, aggregation.draft_aggregation))
 register(Source("surplus_spread", Book.ALLOCATION, spread.draft_spread))
+clears_daily(drafting.clear_wholesale_days)
 
 
 @todos_for(SETTLERS)

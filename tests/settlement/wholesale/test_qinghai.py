@@ -6,14 +6,16 @@ import pytest
 from ejiaoyi.accounts.actor import Actor
 from ejiaoyi.accounts.models.participants import Kind
 from ejiaoyi.metering.storing import store_month
-from ejiaoyi.settlement import explaining, ledger
+from ejiaoyi.settlement import daily, explaining, ledger
 from ejiaoyi.settlement.models.statements import Statement
 from ejiaoyi.settlement.wholesale.inputs import exemptions, figures
+from ejiaoyi.settlement.wholesale.statements import metered
 from ejiaoyi.wholesale.deliveries import IndexLink
 from tests.accounts.membership_factories import make_aggregation, make_unit
 from tests.factories import make_participant, make_supply_account, official, staff_of
 from tests.metering.factories import first_account, make_readings
 from tests.settlement.factories import statement_of
+from tests.settlement.retail_month import RetailMonth
 from tests.settlement.wholesale.support import (
     HOURS,
     MONTH,
@@ -213,3 +215,34 @@ def test_the_grids_categories_are_settled_apart(market):
         Decimal("57.5") * 200 + Decimal("2.5") * 440
     )
     assert sum(lines_of(grid, scope="agency").values()) == HOURS * 90 * 300
+
+
+def test_a_retailer_answers_for_its_customers_use_and_keeps_the_margin(market, monkeypatch):
+    monkeypatch.setattr(metered, "LOADED_AT_ONCE", 2)
+    retail = RetailMonth(market)
+    users = [retail.user(used_mwh=HOURS * 2) for _ in range(3)]
+    make_contract(None, retail.retailer, MONTH, 5 * MWH, 280_00, publish=False)
+    settled(market)
+    cost = HOURS * (Decimal("5.75") * 280 + Decimal("0.25") * 440)
+    assert sum(lines_of(retail.retailer).values()) == cost
+    revenue_fen = sum(statement_of(user, "retail").total_fen for user in users)
+    assert statement_of(retail.retailer, "retailer").margin_fen == revenue_fen - cost * 100
+
+
+def test_the_running_month_clears_up_to_the_first_day_that_is_not_read(market, plant, clock):
+    def cleared():
+        (so_far,) = daily.clear_days(Actor.system(market), plant, MONTH)
+        assert so_far.flow == "receives"
+        return [day.amount_fen // 24_00 for day in so_far.days if day]
+
+    make_contract(plant, None, MONTH, 100 * MWH, 300_00)
+    first_account(plant)
+    assert cleared() == []
+    energy = hours(100, day2=110, day3=125)
+    energy[4:, 5] = -1
+    make_readings(plant, MONTH, energy)
+    assert cleared() == [30000, 33000]
+    set_price(market)
+    assert cleared() == [30000, 33000, 38100, 30000]
+    clock.set("2027-02-02 23:59")
+    assert cleared() == [30000]

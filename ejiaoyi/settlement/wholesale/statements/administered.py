@@ -86,7 +86,7 @@ def _meters(
 ) -> list[tuple[IntArray, list[GeneratingUnit]]]:
     """Each meter's energy and its units. The whole plant is one meter unless every unit names its own."""
     accounts = dict(plant.supply_accounts.filter(open_in(month.month)).values_list("number", "pk"))
-    if any(unit.account_number not in accounts for unit in units):
+    if not month.is_final or any(unit.account_number not in accounts for unit in units):
         return [(output_wh, units)]
     behind: dict[int, list[GeneratingUnit]] = defaultdict(list)
     for unit in units:

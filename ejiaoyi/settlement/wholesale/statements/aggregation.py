@@ -52,7 +52,7 @@ def aggregated_in(market: Market, month: date) -> Aggregated:
 
 
 def draft_aggregation(settling: Settling) -> Iterator[StatementDraft | Waiting]:
-    month = MarketMonth(settling)
+    month = MarketMonth.of(settling)
     for (aggregator_id, direction), contracts in aggregated_in(month.market, month.month).items():
         lines: dict[AggregatedResource, Line] = {}
         unready = None

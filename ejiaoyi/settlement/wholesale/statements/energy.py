@@ -49,16 +49,17 @@ def settle_energy(
 ) -> Parts:
     """`cleared_wh` stands in for the participant's imported day-ahead volumes."""
     in_spot = spot_hours(month, position.participant.pk)
+    by_deviation = month.wanted & ~in_spot
     whole = Hours(position.contracts(month), metered.hourly_wh, month.zeros())
     parts = Parts(energy_lines.contract_lines(month, position, whole.contracts), evidence=[*metered.evidence])
     hourly_fen = month.zeros()
-    if not in_spot.all():
-        hourly_fen[~in_spot] = _by_deviation(month, position, whole, ~in_spot, parts).hourly_fen
+    if by_deviation.any():
+        hourly_fen[by_deviation] = _by_deviation(month, position, whole, by_deviation, parts).hourly_fen
     if in_spot.any():
         if cleared_wh is None:
             cleared_wh = day_ahead_volumes(month, position, whole.net_wh, parts)
         hourly_fen[in_spot] = _by_spot(month, position, whole, cleared_wh, in_spot, parts).hourly_fen
-    if metered.true_up_wh:
+    if metered.true_up_wh and month.is_final:
         parts.lines.append(_true_up(month, metered, in_spot=bool(in_spot.any())))
     parts.days = month.daily(metered.hourly_wh, hourly_fen)
     net_wh = exact.total(whole.net_wh)
@@ -73,7 +74,7 @@ def settle_energy(
 
 def spot_hours(month: MarketMonth, participant_id: int) -> np.ndarray:
     days = spot_days(month.spot_notices, month.parameters, participant_id, month.days)
-    return np.repeat(days, periods.HOURS)
+    return np.repeat(days, periods.HOURS) & month.wanted
 
 
 def day_ahead_volumes(month: MarketMonth, position: Position, net_wh: IntArray, parts: Parts) -> IntArray:

@@ -88,13 +88,20 @@ def surplus_statement(
     if not position.deliveries and not month.curve(CurveKind.SURPLUS, grid.pk):
         return None
     output = month.hourly(CurveKind.SURPLUS, grid.pk)
+    metered = Metered(output.values, evidence=[output.evidence])
+    parts = settle_energy(month, position, metered)
+    if month.is_final:
+        _pass_on_spread(month, grid, metered, parts)
+    label = label_text(Product.SURPLUS.label)
+    return parts.draft(grid.pk, Flow.RECEIVES, metered.total_wh, CurveKind.SURPLUS.value, label)
+
+
+def _pass_on_spread(month: MarketMonth, grid: Participant, metered: Metered, parts: Parts) -> None:
     on_grid = month.figure(FigureKind.ON_GRID_PRICE, grid.pk)
     if on_grid is None:
         raise Unready(
             "missing_price", gettext_noop("The grid company has not entered the surplus's on-grid price.")
         )
-    metered = Metered(output.values, evidence=[output.evidence])
-    parts = settle_energy(month, position, metered)
     spread = SurplusSpread(sum(line.amount_fen for line in parts.lines), metered.total_wh, on_grid.value)
     parts.cases.append(write_spread_case(spread, month.parameters))
     parts.lines.append(
@@ -115,5 +122,3 @@ def surplus_statement(
             in_cases=True,
         )
     )
-    label = label_text(Product.SURPLUS.label)
-    return parts.draft(grid.pk, Flow.RECEIVES, metered.total_wh, CurveKind.SURPLUS.value, label)

@@ -3,10 +3,14 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
+import numpy as np
+
 from ejiaoyi.metering.packing import Direction
-from ejiaoyi.metering.queries import MonthLoad, month_loads
+from ejiaoyi.metering.queries import Gap, month_loads
+from ejiaoyi.rules.periods import HOURS
 from ejiaoyi.rules.text import gettext_noop
 from ejiaoyi.rules.units import IntArray
+from ejiaoyi.settlement.daily import hours_so_far
 from ejiaoyi.settlement.drafts import Evidence
 from ejiaoyi.settlement.retail.evidence import of_reading
 from ejiaoyi.settlement.wholesale.statements.month import MarketMonth, Unready
@@ -32,12 +36,13 @@ class Metered:
 def metered_by(month: MarketMonth, holder_ids: Sequence[int], direction: Direction) -> Metered | None:
     """The holders' energy together, or None where none of them has a meter in this direction."""
     metered = Metered(month.zeros())
-    gaps: list[MonthLoad] = []
+    gaps: dict[int, Sequence[Gap]] = {}
     readings = versions = 0
     for start in range(0, len(holder_ids), LOADED_AT_ONCE):
-        for load in month_loads(holder_ids[start : start + LOADED_AT_ONCE], month.month, direction).values():
+        some = holder_ids[start : start + LOADED_AT_ONCE]
+        for holder_id, load in month_loads(some, month.month, direction).items():
             if load.gaps:
-                gaps.append(load)
+                gaps[holder_id] = load.gaps
             elif load.hourly_wh is not None:
                 metered.hourly_wh += load.hourly_wh.ravel()
                 metered.true_up_wh += load.true_up_wh
@@ -45,8 +50,12 @@ def metered_by(month: MarketMonth, holder_ids: Sequence[int], direction: Directi
                 versions += sum(each.version for each in load.used)
                 if readings <= READINGS_LINKED:
                     metered.evidence += [of_reading(*each) for each in load.used]
+    if gaps and not month.is_final:
+        so_far_wh, is_read = hours_so_far(list(gaps), month.month, direction)
+        if np.repeat(is_read, HOURS)[month.wanted].all():
+            return Metered(metered.hourly_wh + so_far_wh.ravel())
     if gaps:
-        raise _missing(gaps)
+        raise _missing([gap for own in gaps.values() for gap in own])
     if readings > READINGS_LINKED:
         words = gettext_noop(
             "Readings of %(count)s supply accounts, with %(corrections)s corrections among them"
@@ -55,8 +64,7 @@ def metered_by(month: MarketMonth, holder_ids: Sequence[int], direction: Directi
     return metered if readings else None
 
 
-def _missing(loads: Sequence[MonthLoad]) -> Unready:
-    gaps = [gap for load in loads for gap in load.gaps]
+def _missing(gaps: Sequence[Gap]) -> Unready:
     accounts = ", ".join(gap.account for gap in gaps[:ACCOUNTS_NAMED])
     cause = Text(
         gettext_noop("Readings are missing for %(hours)s hours of supply account %(accounts)s."),

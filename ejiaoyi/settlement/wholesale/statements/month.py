@@ -2,18 +2,19 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from datetime import datetime, timedelta
+from datetime import date, datetime, timedelta
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 from django.utils import translation
 
+from ejiaoyi.accounts.models.markets import Market
 from ejiaoyi.disclosure import prices
 from ejiaoyi.disclosure.models.prices import PublishedPrice, Series
 from ejiaoyi.rules import periods
 from ejiaoyi.rules.articles import Article, Basis
-from ejiaoyi.rules.parameters.base import Parameter, T
+from ejiaoyi.rules.parameters.base import Parameter, Parameters, T
 from ejiaoyi.rules.text import gettext_noop
 from ejiaoyi.rules.units import IntArray
 from ejiaoyi.settlement.drafts import Day, Evidence, Waiting
@@ -74,13 +75,25 @@ def figure_evidence(figure: MonthlyFigure) -> Evidence:
 class MarketMonth:
     """Arrays here and in all of this package run over the month's hours, in one dimension."""
 
-    def __init__(self, settling: Settling) -> None:
-        self.market, self.month, self.parameters = settling.market, settling.month, settling.parameters
+    def __init__(
+        self, market: Market, month: date, parameters: Parameters, participant_ids: Sequence[int] | None
+    ) -> None:
+        self.market, self.month, self.parameters = market, month, parameters
         self.end = periods.add_months(self.month, 1)
         self.days = periods.days_of(self.month)
         self.hours = len(self.days) * periods.HOURS
         self.times = [f"{day} {hour:02d}:00" for day in self.days for hour in range(periods.HOURS)]
-        self._ids: Sequence[int] | None = settling.participant_ids
+        self.wanted = np.ones(self.hours, bool)
+        self.is_final = True
+        self._ids = participant_ids
+
+    @classmethod
+    def of(cls, settling: Settling) -> "MarketMonth":
+        return cls(settling.market, settling.month, settling.parameters, settling.participant_ids)
+
+    def clear_only(self, days: int) -> None:
+        """From now on, drafts need only the month's first days, and only those days of them mean anything."""
+        self.wanted, self.is_final = np.arange(self.hours) < days * periods.HOURS, False
 
     def cite(self, *articles: Article) -> Article:
         return Basis(*articles).under(self.parameters.rulebook)
@@ -143,7 +156,7 @@ class MarketMonth:
         """An imported curve, which must have every `needed` hour. Its other gaps read as zero."""
         curve = self.curve(kind, participant_id)
         hours = curve.hours if curve else [None] * self.hours
-        missing = np.flatnonzero(np.array([each is None for each in hours]) & needed)
+        missing = np.flatnonzero(np.array([each is None for each in hours]) & needed & self.wanted)
         if curve is None or missing.size:
             raise Unready(
                 "missing_price" if kind.endswith("price") else "missing_input",

@@ -30,7 +30,7 @@ def draft_spread(settling: Settling) -> Iterator[StatementDraft | Waiting]:
     """Users in the market get their own share. The grid company takes that of its agency customers."""
     if settling.parameters.get(SURPLUS_MARGIN) is None:
         return
-    month = MarketMonth(settling)
+    month = MarketMonth.of(settling)
     grids = list(Participant.objects.filter(market=month.market, kind=Kind.GRID).order_by("pk"))
     try:
         statements = (

@@ -92,7 +92,8 @@ def _statement(
         outside = take_administered(month, trader, metered.hourly_wh)
     parts = settle_energy(month, position, replace(metered, hourly_wh=outside.market_wh))
     parts.lines += outside.lines
-    if direction is Direction.IMPORT and trader.kind != Kind.STORAGE and month.parameters[FORECAST_ASSESSED]:
+    forecasts = direction is Direction.IMPORT and trader.kind != Kind.STORAGE
+    if forecasts and month.is_final and month.parameters[FORECAST_ASSESSED]:
         assess_forecast(month, trader.pk, holder_ids, metered.total_wh, parts)
     label = "" if trader.kind in _ONE_WAY else SCOPE_LABELS[direction]
     return parts.draft(trader.pk, FLOWS[position.party], metered.total_wh, direction.value, label)
