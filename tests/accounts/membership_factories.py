@@ -81,9 +81,12 @@ def declared_entry(kind, **profile):
 def apply_to_join(market, kind, declared=None, *, code=None, documents=PAPERS, committed=True):
     login = NewLogin(f"applicant{next(_serial)}", "Trader")
     declared = declared or declared_entry(kind)
-    return entry.register(
+    application = entry.register(
         Actor(market), kind, code or credit_code(), declared, login, documents, committed=committed
     )
+    application.submitted_by.agreed_at = application.submitted_at
+    application.submitted_by.save()
+    return application
 
 
 def fresh(record):

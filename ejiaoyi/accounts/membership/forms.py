@@ -112,7 +112,7 @@ class ProfileFields(forms.Form):
     telephone = forms.CharField(
         label=_("Telephone"),
         max_length=30,
-        widget=forms.TelInput,  # type: ignore[attr-defined]
+        widget=forms.TelInput,
         validators=[RegexValidator(r"^[+(\d][\d ()转-]{4,}$", _("Enter a telephone number."))],
     )
     group = forms.CharField(label=_("Controlling shareholder or group"), max_length=200, required=False)

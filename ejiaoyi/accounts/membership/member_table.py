@@ -240,7 +240,7 @@ def _voltage_kv(record: Record) -> Decimal:
 
 def _whole(record: Record, key: str, per_unit: int, most: int) -> int:
     """A count of the smallest unit. The heading may name a larger one, as in `资产总额(万元)`."""
-    value, heading = record.decimal(key), record._body.headings[key].cell.text.lower()
+    value, heading = record.decimal(key), record.heading(key).lower()
     value *= per_unit * next((size for word, size in _SIZES.get(key, {}).items() if word in heading), 1)
     if value != int(value) or not 0 <= value <= most:
         raise record.cell(key).refusal(

@@ -16,6 +16,7 @@ from ejiaoyi.accounts.actor import Actor
 from ejiaoyi.accounts.locks import lock_name, locked
 from ejiaoyi.accounts.models.logins import EXCHANGE_ROLES, STAFF_ROLES, Login, Role
 from ejiaoyi.accounts.models.participants import Participant
+from ejiaoyi.accounts.security.second_factor import reset_second_factor
 from ejiaoyi.rules.refusal import Forbidden, Refusal
 
 ADMINISTRATORS = access.staff(roles=(Role.ADMINISTRATOR,)) | access.officials(Role.ADMINISTRATOR)
@@ -101,9 +102,14 @@ def change_colleague(
 
 
 @transaction.atomic
-def reset_password(actor: Actor, login: Login, password: str) -> Login:
+def reset_password(actor: Actor, login: Login, password: str, *, second_factor_too: bool = False) -> Login:
+    """For a colleague. One's own password is changed by giving the old one."""
     login = _managed(actor, login)
+    if login == actor.login:
+        raise Refusal("own_password", _("Change your own password on your account page."))
     _set_password(login, password)
+    if second_factor_too:
+        reset_second_factor(actor, login)
     audit.record(actor, gettext_noop("Password set by an administrator"), login)
     return login
 

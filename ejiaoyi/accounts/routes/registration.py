@@ -94,7 +94,7 @@ class _EntryForm(shared.ProfileFields, shared.AccountFields, shared.UnitFields, 
         return Entry(
             self.profile(),
             accounts,
-            (self.unit(accounts[0].number),) if "unit_name" in given else (),
+            tuple(self.unit(account.number) for account in accounts if "unit_name" in given),
             buys_wholesale=given.get("buys_wholesale", False),
             capacity_kw=given.get("adjustable_kw") or 0,
             awaits_transfer=given.get("awaits_transfer", False),

@@ -42,6 +42,7 @@ class Staff(Resource[Login]):
 
 class _WithRoles(Action):
     access = staff.ADMINISTRATORS
+    accepts_tokens = False
     tone = "primary"
     roles = forms.MultipleChoiceField(
         label=_("Roles"), choices=Role.choices, widget=forms.CheckboxSelectMultiple
@@ -90,13 +91,22 @@ class SetPassword(shared.PasswordFields, Action):
     on_record = "staff"
     heading = _("Set a new password for this login")
     access = staff.ADMINISTRATORS
+    accepts_tokens = False
+    second_factor_too = forms.BooleanField(
+        label=_("Reset its second factor too"),
+        required=False,
+        help_text=_("For a lost phone. Its API tokens are revoked as well."),
+    )
 
     @classmethod
     def offered(cls, actor: Actor, record: Login) -> bool:
         return record != actor.login
 
     def perform(self) -> Login:
-        return staff.reset_password(self.actor, self.record, self.cleaned_data["password"])
+        given = self.cleaned_data
+        return staff.reset_password(
+            self.actor, self.record, given["password"], second_factor_too=given["second_factor_too"]
+        )
 
 
 class IssueFirstLogin(shared.LoginFields, Action):
@@ -105,6 +115,7 @@ class IssueFirstLogin(shared.LoginFields, Action):
     heading = _("Issue its first login")
     intro = _("For an imported member. The login has every staff role, and adds the others itself.")
     access = REGISTRAR
+    accepts_tokens = False
     tone = "primary"
     field_order = shared.LoginFields.LOGIN_NAMES
 
