@@ -83,7 +83,9 @@ def test_a_user_and_a_plant_register_and_are_approved(market):
 
 
 def test_a_faulty_registration_names_its_fields_and_a_double_click_is_harmless(market):
-    assert {"number", "voltage_kv", "capacity_kw"} == set(register("user", 400)["fields"])
+    assert {"number", "voltage_kv", "capacity_kw", "declared_annual_mwh"} == set(
+        register("user", 400)["fields"]
+    )
     assert register("grid", 422, credit_code="91630100")["code"] == "bad_credit_code"
     assert "licence_document" in register("grid", 400, licence_document=scan("a.pdf", b"<html>"))["fields"]
     assert not market.participants.exists()
@@ -215,6 +217,21 @@ def test_arrears_lead_to_a_claim_and_a_credit_record(market):
     record = shown(staff_of(retailer), "/credit-records/")["results"][0]
     assert post(official(market), f"/credit-records/{record['id']}/repair/", reason="Paid.")["repaired_at"]
     assert post(clerk, f"/bonds/{bond.pk}/release/")["status"] == "released"
+
+
+def test_the_grid_company_reports_arrears_on_a_supply_account(market):
+    account, grid = (
+        make_supply_account(make_participant(market)),
+        staff_of(make_participant(market, Kind.GRID)),
+    )
+    post(
+        grid,
+        f"/supply-accounts/{account.pk}/report-arrears/",
+        month="2027-01",
+        due_date="2027-02-20",
+        amount_yuan="9",
+    )
+    assert fresh(account.participant).has_arrears
 
 
 def test_the_registrar_verifies_members_and_records_conduct(market):

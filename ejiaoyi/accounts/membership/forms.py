@@ -97,6 +97,11 @@ def drop_fields(form: forms.Form, names: Iterable[str]) -> None:
         form.fields.pop(name, None)
 
 
+def require_fields(form: forms.Form, names: Iterable[str]) -> None:
+    for name in names:
+        form.fields[name].required = True
+
+
 def drop_other_kinds_fields(form: forms.Form, kind: str) -> None:
     drop_fields(form, [name for name, kinds in FIELD_KINDS.items() if kind not in kinds])
 
@@ -282,7 +287,7 @@ class Apply(Action):
     occurred_date = fields.DayField(
         label=_("Day of the change"), required=False, help_text=_("Report a change within five working days.")
     )
-    supporting_document = DocumentField(Paper.SUPPORTING)
+    supporting_document = DocumentField(Paper.SUPPORTING, required=True)
     remark = fields.LongTextField(label=_("Explanation for the reviewer"), required=False, rows=2)
     committed = commitment_field()
 

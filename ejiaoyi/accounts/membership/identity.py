@@ -50,6 +50,12 @@ def public_code(code: str) -> str:
     return f"{code[:4]}{'*' * 12}{code[-2:]}" if is_personal(code) else code
 
 
+def fictional_code(serial: int) -> str:
+    """Well formed, with the division code 000000 that no real company has."""
+    body = f"91000000M{serial:08d}"
+    return body + str(uscc.calc_check_digit(body))
+
+
 def compact_number(text: str) -> str:
     """A supply account number without spaces and full-width forms, as meter files give it."""
     return "".join(unicodedata.normalize("NFKC", text).split())

@@ -3,7 +3,7 @@
 from typing import Any
 
 from django.db.models import Case, Count, Q, QuerySet, When
-from django.utils.translation import gettext
+from django.utils.translation import gettext, pgettext_lazy
 from django.utils.translation import gettext_lazy as _
 
 from ejiaoyi.accounts.access import OVERSEERS, REGISTRAR, REVIEWER, signatories, staff
@@ -38,6 +38,12 @@ STAGE_COLUMN = col.Choice(
 _PARTICULARS = showing.Particulars(
     "particulars", _("What is applied for"), lambda each: matter_of(each).facts(each.participant)
 )
+_STEP_NAMES = {
+    Stage.CONSENT: pgettext_lazy("step of an application", "Consent"),
+    Stage.REVIEW: pgettext_lazy("step of an application", "Review"),
+    Stage.PUBLICITY: pgettext_lazy("step of an application", "Publicity"),
+    Stage.EFFECTIVE: pgettext_lazy("step of an application", "Takes effect"),
+}
 _REVIEWED = [col.Named("participant", _("Market participant")), _PARTICULARS]
 
 
@@ -115,7 +121,11 @@ class Applications(Resource[Application]):
         ]
         current = stages.index(Stage(record.status)) if record.status in stages else None
         related = showing.links(self.actor, ["registration-objections"], f"?application={record.pk}")
-        return {"stages": stages, "current": current, **(related if record.objections.exists() else {})}
+        return {
+            "steps": [_STEP_NAMES.get(stage, stage.label) for stage in stages],
+            "current": current,
+            **(related if record.objections.exists() else {}),
+        }
 
 
 class _Decision(Action):

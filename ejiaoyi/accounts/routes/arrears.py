@@ -13,7 +13,7 @@ from ejiaoyi.accounts.membership import arrears, bonds, showing
 from ejiaoyi.accounts.membership import forms as shared
 from ejiaoyi.accounts.models.collateral import Claim, ClaimStatus
 from ejiaoyi.accounts.models.credit import Arrear, Conduct, CreditRecord
-from ejiaoyi.accounts.models.participants import BONDED_KINDS, Kind
+from ejiaoyi.accounts.models.participants import BONDED_KINDS, Kind, Participant
 from ejiaoyi.accounts.web import columns as col
 from ejiaoyi.accounts.web import fields, filters
 from ejiaoyi.accounts.web.menu import Menu
@@ -72,9 +72,13 @@ class ReportArrears(Action):
     due_date = fields.DayField(label=_("Fell due on"))
     amount_yuan = fields.MoneyField(label=_("Amount overdue"), positive=True)
 
+    def debtor(self) -> Participant:
+        return arrears.debtor_with_code(
+            self.actor, self.cleaned_data["kind"], self.cleaned_data["credit_code"]
+        )
+
     def perform(self) -> Arrear:
-        given = self.cleaned_data
-        debtor = arrears.debtor_with_code(self.actor, given["kind"], given["credit_code"])
+        given, debtor = self.cleaned_data, self.debtor()
         return arrears.report(
             self.actor,
             debtor,

@@ -161,6 +161,7 @@ class ChangeDetails(shared.ProfileFields, shared.Apply):
     heading = _("Change the registered details")
     intro = _("You trade as usual while it is reviewed. All but contact details need a supporting document.")
     tone = "primary"
+    supporting_document = shared.DocumentField(Paper.SUPPORTING)
 
     def prepare(self) -> None:
         self.offer_areas(self.actor)

@@ -1,12 +1,14 @@
 """The public page where a company applies to join, and the correction of a returned application."""
 
+from copy import deepcopy
+
 from django import forms
 from django.template.loader import render_to_string
 from django.utils.translation import gettext_lazy as _
 
 from ejiaoyi.accounts.access import PUBLIC
 from ejiaoyi.accounts.actor import Actor
-from ejiaoyi.accounts.membership import applications, entry
+from ejiaoyi.accounts.membership import applications, entry, identity
 from ejiaoyi.accounts.membership import forms as shared
 from ejiaoyi.accounts.membership.entry import Entry
 from ejiaoyi.accounts.membership.matters import APPLICANTS, matter_of
@@ -28,10 +30,27 @@ _KINDS_OF = {
     "licence_document": shared.FIELD_KINDS["licence_number"],
 }
 
+_NEEDED_WHERE_USED = (
+    *("number", "voltage_kv", "capacity_kw", "unit_name", "connected_date", "source", "storage_mwh"),
+    *("declared_annual_mwh", "assets_yuan", "committed"),
+)
+
+
+def _optional(group: type[forms.Form], name: str) -> forms.Field:
+    """The API's schema can call a field required only if every kind of applicant needs it."""
+    field = deepcopy(group.base_fields[name])
+    field.required = False
+    return field
+
 
 class _EntryForm(shared.ProfileFields, shared.AccountFields, shared.UnitFields, Action):
     """Fields that the applicant's kind does not use are ignored, whatever they hold."""
 
+    number = _optional(shared.AccountFields, "number")
+    voltage_kv = _optional(shared.AccountFields, "voltage_kv")
+    capacity_kw = _optional(shared.AccountFields, "capacity_kw")
+    unit_name = _optional(shared.UnitFields, "unit_name")
+    connected_date = _optional(shared.UnitFields, "connected_date")
     buys_wholesale = forms.BooleanField(
         label=_("Buy in the wholesale market, without a retailer"),
         required=False,
@@ -70,6 +89,7 @@ class _EntryForm(shared.ProfileFields, shared.AccountFields, shared.UnitFields, 
 
     def prepare(self) -> None:
         self.offer_areas(self.actor)
+        shared.require_fields(self, _NEEDED_WHERE_USED)
         if self.actor.rulebook not in RETAIL_RULEBOOKS:
             del self.fields["buys_wholesale"]
 
@@ -130,7 +150,11 @@ class Register(shared.LoginFields, _EntryForm):
 
     def prepare(self) -> None:
         super().prepare()
+        shared.require_fields(self, ("identity_document", "assets_document"))
         self.initial["kind"] = Kind.USER
+        if self.actor.market.is_demo:
+            code = identity.fictional_code(self.actor.market.participants.count())
+            self.fields["credit_code"].help_text = _("In this demo you can use %(code)s.") % {"code": code}
 
     def applicants_kind(self) -> str:
         return str(self["kind"].data)

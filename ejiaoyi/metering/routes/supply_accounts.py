@@ -14,7 +14,8 @@ from ejiaoyi.accounts.membership import showing
 from ejiaoyi.accounts.membership.declarations import DeclaredAccount
 from ejiaoyi.accounts.membership.identity import compact_number
 from ejiaoyi.accounts.membership.matters import applicants, recipient_with_code
-from ejiaoyi.accounts.models.participants import KINDS_WITH_ACCOUNTS, Kind, Tariff
+from ejiaoyi.accounts.models.participants import KINDS_WITH_ACCOUNTS, Kind, Participant, Tariff
+from ejiaoyi.accounts.routes.arrears import ReportArrears
 from ejiaoyi.accounts.web import columns as col
 from ejiaoyi.accounts.web import fields, filters
 from ejiaoyi.accounts.web.menu import Menu
@@ -213,6 +214,21 @@ class ReportChange(Action):
         return reported_changes.report(self.actor, self.record, **self.cleaned_data)
 
 
+class ReportAccountArrears(ReportArrears):
+    """The grid company knows its customers by their accounts."""
+
+    slug = "report-arrears"
+    on_list, on_record = "", "supply-accounts"
+    returns = "arrears"
+    tone = ""
+    summary = SupplyAccounts.columns[:2]
+    kind = credit_code = None  # type: ignore[assignment]
+
+    def debtor(self) -> Participant:
+        holder: Participant = self.record.participant
+        return holder
+
+
 class RetractReport(Action):
     slug = "retract"
     on_record = "reported-changes"
@@ -238,5 +254,6 @@ ROUTES = [
     CloseAccount,
     ReportedChanges,
     ReportChange,
+    ReportAccountArrears,
     RetractReport,
 ]
