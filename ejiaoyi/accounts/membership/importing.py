@@ -21,7 +21,7 @@ from ejiaoyi.accounts.models.participants import (
 from ejiaoyi.documents.tables import read_records
 from ejiaoyi.rules.refusal import Refusal
 
-MAX_ROWS = 50_000
+MAX_ROWS = 20_000
 
 
 @dataclass(frozen=True)
