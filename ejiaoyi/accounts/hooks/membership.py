@@ -56,7 +56,7 @@ def bonds_to_check(actor: Actor) -> Iterator[Todo]:
     yield Todo(_("Decide claims on bonds"), "/claims/?status=submitted", count=claims.count())
 
 
-@todos_for(access.staff())
+@todos_for(access.staff() | access.OUTSIDERS)
 def own_membership(actor: Actor) -> Iterator[Todo]:
     for each in (
         applications.applications_for(actor).filter(status__in=OPEN_STAGES).order_by("pk")[:MOST_SHOWN]

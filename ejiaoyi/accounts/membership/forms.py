@@ -22,7 +22,7 @@ from ejiaoyi.accounts.membership.declarations import (
     DeclaredUnit,
     Profile,
 )
-from ejiaoyi.accounts.membership.matters import APPLICANTS, Matter
+from ejiaoyi.accounts.membership.matters import Matter, applicants
 from ejiaoyi.accounts.membership.staff import NewLogin
 from ejiaoyi.accounts.models.applications import Paper
 from ejiaoyi.accounts.models.participants import BONDED_KINDS, Kind, Membership, Source, Tariff
@@ -280,7 +280,7 @@ class LoginFields(PasswordFields):
 class Apply(Action):
     """A member's application for the `matter()` that its other fields describe."""
 
-    access = APPLICANTS
+    access = applicants()
     returns = "applications"
     button = _("Submit the application")
     done = _("The application is submitted.")

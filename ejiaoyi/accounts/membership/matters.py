@@ -22,12 +22,16 @@ Facts = list[tuple[str, str]]
 """Labels and values, translated, for people to read."""
 
 
+_APPLYING_ROLES = (Role.ADMINISTRATOR, Role.SIGNATORY)
+
+
 def applicants(*kinds: Kind) -> access.Access:
-    """Those who apply, and commit, in a participant's name."""
-    return access.staff(*kinds, roles=(Role.ADMINISTRATOR, Role.SIGNATORY))
+    """Those who apply, and commit, in a member's name."""
+    return access.staff(*kinds, roles=_APPLYING_ROLES)
 
 
-APPLICANTS = applicants()
+APPLICANTS = applicants() | access.outsiders(_APPLYING_ROLES)
+"""Also for a company that is not yet a member."""
 MATTERS: dict[str, type["Matter"]] = {}
 
 

@@ -6,7 +6,7 @@ from django.db.models import Case, Count, Q, QuerySet, When
 from django.utils.translation import gettext, pgettext_lazy
 from django.utils.translation import gettext_lazy as _
 
-from ejiaoyi.accounts.access import OVERSEERS, REGISTRAR, REVIEWER, signatories, staff
+from ejiaoyi.accounts.access import OUTSIDERS, OVERSEERS, REGISTRAR, REVIEWER, signatories, staff
 from ejiaoyi.accounts.actor import Actor
 from ejiaoyi.accounts.membership import applications, identity, showing
 from ejiaoyi.accounts.membership import forms as shared
@@ -56,7 +56,7 @@ class Applications(Resource[Application]):
     heading = _("Membership applications")
     intro = _("Registrations, changes and exits, from submission until they take effect.")
     model = Application
-    access = staff() | OVERSEERS
+    access = staff() | OUTSIDERS | OVERSEERS
     menu = Menu.MEMBERS
     menu_for = OVERSEERS
     rank = 20
@@ -244,7 +244,7 @@ class Attachments(Resource[Attachment]):
     slug = "attachments"
     heading = _("Documents submitted")
     model = Attachment
-    access = staff() | OVERSEERS
+    access = staff() | OUTSIDERS | OVERSEERS
     columns = [
         col.Text("name", _("File name")),
         col.Choice("paper", _("Kind of document"), Paper),

@@ -7,7 +7,7 @@ from django.db.models import QuerySet
 from django.utils.translation import gettext_lazy as _
 
 from ejiaoyi.accounts import credit
-from ejiaoyi.accounts.access import OVERSEERS, staff
+from ejiaoyi.accounts.access import OUTSIDERS, OVERSEERS, staff
 from ejiaoyi.accounts.actor import Actor
 from ejiaoyi.accounts.membership import arrears, bonds, showing
 from ejiaoyi.accounts.membership import forms as shared
@@ -195,7 +195,7 @@ class CreditRecords(Resource[CreditRecord]):
     heading = _("Credit records")
     intro = _("Breaches of the market rules. A serious one bars a new registration until it is repaired.")
     model = CreditRecord
-    access = staff() | OVERSEERS
+    access = staff() | OUTSIDERS | OVERSEERS
     empty = _("There is no credit record.")
     columns = [
         col.Named("participant", _("Market participant")),

@@ -7,7 +7,7 @@ from django.db.models import Exists, OuterRef, QuerySet
 from django.utils.translation import gettext_lazy as _
 
 from ejiaoyi.accounts import collateral
-from ejiaoyi.accounts.access import OVERSEERS, REGISTRAR, staff
+from ejiaoyi.accounts.access import OUTSIDERS, OVERSEERS, REGISTRAR, staff
 from ejiaoyi.accounts.actor import Actor
 from ejiaoyi.accounts.membership import exits, importing, member_table, showing
 from ejiaoyi.accounts.membership import forms as shared
@@ -126,7 +126,7 @@ class Participants(Resource[Participant]):
         return members if self.actor.can(OVERSEERS) else members.filter(pk=self.actor.own.pk)
 
     def describe(self, record: Any) -> None:
-        record.cover = collateral.cover_of(self.actor, record)
+        record.cover = collateral.cover_of(self.actor, record) if record.entered_date else None
 
     def list_context(self, records: list[Participant], values: dict[str, Any]) -> dict[str, Any]:
         return showing.links(
@@ -140,7 +140,7 @@ class Participants(Resource[Participant]):
 class Organisation(Report):
     slug = "organisation"
     heading = _("Our registration")
-    access = staff()
+    access = staff() | OUTSIDERS
     menu = Menu.MEMBERS
     rank = 10
     body_template = "accounts/organisation.html"

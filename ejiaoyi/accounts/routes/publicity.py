@@ -6,7 +6,7 @@ from django import forms
 from django.db.models import QuerySet
 from django.utils.translation import gettext_lazy as _
 
-from ejiaoyi.accounts.access import OVERSEERS, PUBLIC, REGISTRAR, staff
+from ejiaoyi.accounts.access import OUTSIDERS, OVERSEERS, PUBLIC, REGISTRAR, staff
 from ejiaoyi.accounts.actor import Actor
 from ejiaoyi.accounts.membership import applications, identity, objections, showing
 from ejiaoyi.accounts.membership import forms as shared
@@ -155,7 +155,7 @@ class Objections(Resource[RegistrationObjection]):
     slug = "registration-objections"
     heading = _("Objections to registrations")
     model = RegistrationObjection
-    access = staff() | OVERSEERS
+    access = staff() | OUTSIDERS | OVERSEERS
     empty = _("There are no objections.")
     columns = [
         col.Named("participant", _("Market participant"), "application.participant"),
