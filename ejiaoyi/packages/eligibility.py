@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
+from functools import partial
 
 from ejiaoyi.packages.terms import Catalogue, Cycle, Terms
 from ejiaoyi.rules.articles import Article, retail
@@ -46,6 +47,14 @@ def catalogue_obstacle(catalogue: str, user: UserFacts, parameters: Parameters) 
     return next(_unmet(catalogue_conditions(catalogue, parameters), user, retail(94)), None)
 
 
+def use_obstacle(
+    catalogue: str, conditions: Conditions, use_wh: int, parameters: Parameters
+) -> Refusal | None:
+    """For someone of whom only the yearly use is known."""
+    by_rule = _unmet_use(catalogue_conditions(catalogue, parameters), use_wh, retail(94))
+    return next(by_rule, None) or next(_unmet_use(conditions, use_wh, retail(55)), None)
+
+
 def catalogue_conditions(catalogue: str, parameters: Parameters) -> Conditions:
     if catalogue == Catalogue.MICRO:
         return Conditions(
@@ -80,23 +89,29 @@ def _obstacles(
 
 
 def _unmet(conditions: Conditions, user: UserFacts, article: Article) -> Iterator[Refusal]:
-    def refusal(code: str, message: str, **figures: str) -> Refusal:
-        return Refusal(code, message, article=article, field=None, **figures)
+    yield from _unmet_voltage(conditions, user.voltage_kv, article)
+    yield from _unmet_use(conditions, user.yearly_use_wh, article)
 
+
+def _unmet_voltage(conditions: Conditions, voltage_kv: Decimal | None, article: Article) -> Iterator[Refusal]:
+    refusal = partial(Refusal, article=article)
     low_kv, high_kv = conditions.min_voltage_kv, conditions.max_voltage_kv
-    if user.voltage_kv is None:
+    if voltage_kv is None:
         if low_kv is not None or high_kv is not None:
             yield refusal(
                 "no_supply_account", _("This package depends on voltage, and you have no supply account.")
             )
-    elif low_kv is not None and user.voltage_kv < low_kv:
+    elif low_kv is not None and voltage_kv < low_kv:
         message = _("This package is for %(limit_kv)s kV and above. Your supply is at %(voltage_kv)s kV.")
-        yield refusal("voltage_too_low", message, limit_kv=plain(low_kv), voltage_kv=plain(user.voltage_kv))
-    elif high_kv is not None and user.voltage_kv > high_kv:
+        yield refusal("voltage_too_low", message, limit_kv=plain(low_kv), voltage_kv=plain(voltage_kv))
+    elif high_kv is not None and voltage_kv > high_kv:
         message = _("This package is for %(limit_kv)s kV and below. Your supply is at %(voltage_kv)s kV.")
-        yield refusal("voltage_too_high", message, limit_kv=plain(high_kv), voltage_kv=plain(user.voltage_kv))
+        yield refusal("voltage_too_high", message, limit_kv=plain(high_kv), voltage_kv=plain(voltage_kv))
 
-    low_wh, high_wh, use_wh = conditions.min_use_wh, conditions.max_use_wh, user.yearly_use_wh
+
+def _unmet_use(conditions: Conditions, use_wh: int | None, article: Article) -> Iterator[Refusal]:
+    refusal = partial(Refusal, article=article)
+    low_wh, high_wh = conditions.min_use_wh, conditions.max_use_wh
     if use_wh is None:
         if low_wh is not None or high_wh is not None:
             message = _(

@@ -43,8 +43,10 @@ def timing(time_of_use: bool) -> str:
 
 def headline(terms: Terms) -> str:
     """The formula in one short line."""
-    if terms.pricing is Pricing.SHARE:
+    if terms.pricing is Pricing.SHARE and (terms.gain_share_pct or terms.loss_share_pct):
         template = _("Fixed at %(price)s yuan/MWh, with the spread shared")
+    elif terms.pricing is Pricing.SHARE:
+        template = _("Fixed at %(price)s yuan/MWh")
     else:
         template = {
             Product.ENERGY: _("Wholesale average + %(price)s yuan/MWh"),

@@ -65,8 +65,9 @@ def offers(retailer: Member, cycle: Cycle, first_month: date, *, full: bool) -> 
         termination=Termination(by_agreement=True, penalty_price=(10 + 5 * (number % 3)) * 100),
     )
 
-    def offer(name: str, description: str, **terms: Any) -> Offer:
-        return Offer(f"{name}·{word}", description, replace(plain, **terms))
+    def offer(names: str, description: str, **terms: Any) -> Offer:
+        choices = names.split()
+        return Offer(f"{choices[number % len(choices)]}·{word}", description, replace(plain, **terms))
 
     def fixed(premium: int, bands_pct: tuple[int, ...] = (100,)) -> tuple[tuple[int, ...], ...]:
         levels = (
@@ -82,12 +83,12 @@ def offers(retailer: Member, cycle: Cycle, first_month: date, *, full: bool) -> 
     if retailer.is_last_resort:
         micro = {"catalogue": Catalogue.MICRO, "prices": ((2_50,),), "deviation": Deviation()}
         yield offer("小微惠民", "小店小厂的保底之选，用多用少都不考核。", **micro)
-    yield offer("随行就市", "批发价加一笔固定服务费，账目一目了然。")
+    yield offer("透明购 随行就市 省心电 轻享购 明白电", "批发价加一笔固定服务费，账目一目了然。")
     if cycle is Cycle.MULTI_MONTH and number > 2:
         return
-    if full or number % 2:
+    if full or number % 4 == 3:
         yield offer(
-            "稳价分成",
+            "共赢宝 稳价分成 安心购 稳稳省 同舟计划",
             "以固定价为锚：市场降价多分，涨价少担。",
             pricing=Pricing.SHARE,
             prices=fixed(fee + 9_00),
@@ -96,7 +97,7 @@ def offers(retailer: Member, cycle: Cycle, first_month: date, *, full: bool) -> 
         )
     if number % 4 in (0, 1) or (full and number % 4 == 2):
         yield offer(
-            "分时随行",
+            "午间优享 分时随行 智慧分时",
             "各时段分别按批发价结算，午间用电多的更划算。",
             time_of_use=True,
             prices=(banded(fee + 1_00, fee, fee - 2_00),),
@@ -104,7 +105,7 @@ def offers(retailer: Member, cycle: Cycle, first_month: date, *, full: bool) -> 
     if number % 4 == 2 or (full and number % 4 == 3):
         sharing = {"pricing": Pricing.SHARE, "gain_share_pct": Decimal(50), "loss_share_pct": Decimal(30)}
         yield offer(
-            "峰谷优选",
+            "错峰宝 峰谷优选 谷电乐",
             "峰平谷三段固定价，错峰生产即省钱。",
             time_of_use=True,
             prices=fixed(fee, (128, 100, 66)),
@@ -112,7 +113,10 @@ def offers(retailer: Member, cycle: Cycle, first_month: date, *, full: bool) -> 
         )
     if full and number % 4 == 0:
         yield offer(
-            "一口价", "价格锁定，涨跌都与您无关，预算好做。", pricing=Pricing.SHARE, prices=fixed(fee + 14_00)
+            "一口价 全锁价 预算无忧",
+            "价格锁定，涨跌都与您无关，预算好做。",
+            pricing=Pricing.SHARE,
+            prices=fixed(fee + 14_00),
         )
     if full and number % 4 == 3:
         large = Conditions(min_use_wh=10_000 * WH_PER_MWH, min_voltage_kv=Decimal(10))

@@ -111,6 +111,7 @@ class Packages(Resource[Package]):
     details = [
         col.Choice("status", _("Status"), Status),
         col.Instant("listed_at", _("Listed at")),
+        col.Energy("room_mwh", _("Your order cap"), "card.room_wh"),
         presenting.TERMS,
         presenting.CONDITIONS,
     ]
@@ -150,7 +151,7 @@ class Packages(Resource[Package]):
             cards = by_cost(cards)
         if values["sort"] == "worst_case":
             self.shopper.add_ranges(cards)
-            cards.sort(key=lambda card: (card.shelf, card.high_fen is None, card.high_fen))
+            cards.sort(key=lambda card: (card.shelf, card.high_fen is None, card.high_fen or 0))
         self.ranked = {card.package.pk: card for card in cards}
         return [card.package for card in cards]
 
@@ -193,7 +194,8 @@ class FeaturedPackages(Report):
     def load(self) -> dict[str, Any]:
         shopper = Shopper(self.actor)
         standard = list(queries.on_sale(self.actor).filter(catalogue=Catalogue.STANDARD))
-        return {"cards": shown(shopper, by_cost(shopper.cards(standard))[:FEATURED]), "shopper": shopper}
+        for_all = [card for card in by_cost(shopper.cards(standard)) if not card.is_restricted]
+        return {"cards": shown(shopper, for_all[:FEATURED]), "shopper": shopper}
 
 
 ROUTES = [Packages, FeaturedPackages]

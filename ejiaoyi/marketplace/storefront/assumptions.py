@@ -54,7 +54,8 @@ class Load:
             "entered": _("The yearly use that you entered"),
             "example": _("An example user"),
         }[self.basis]
-        return f"{basis} · {_(SHAPES[self.shape].label) if self.shape else _('your own hourly curve')}"
+        shape = _(SHAPES[self.shape].label) if self.shape else _("your own hourly curve")
+        return f"{basis} · {shape}"
 
 
 def load_of(actor: Actor, use_wh: int | None = None, shape: str | None = None) -> Load:

@@ -94,13 +94,11 @@ def sensitivities(every: Sequence[Terms], load_wh: IntArray, outlook: Outlook) -
     def totals(price_pct: int, use_pct: int) -> list[int]:
         return [each.total_fen for each in _estimates(every, load_wh, outlook, price_pct, use_pct)]
 
+    if not every:
+        return []
     by_price = zip(*(totals(pct, 0) for pct in MOVES_PCT), strict=True)
     by_use = zip(*(totals(0, pct) for pct in MOVES_PCT), strict=True)
-    return (
-        [Sensitivity(list(price), list(use)) for price, use in zip(by_price, by_use, strict=True)]
-        if every
-        else []
-    )
+    return [Sensitivity(list(price), list(use)) for price, use in zip(by_price, by_use, strict=True)]
 
 
 def _estimates(

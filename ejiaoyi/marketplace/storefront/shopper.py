@@ -3,7 +3,8 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date
-from functools import cached_property
+from functools import cache, cached_property
+from itertools import groupby
 from typing import Any
 from urllib.parse import urlencode
 
@@ -11,7 +12,7 @@ from django.utils.translation import gettext as _
 
 from ejiaoyi.accounts.actor import Actor
 from ejiaoyi.accounts.models.participants import Kind
-from ejiaoyi.marketplace import ordering
+from ejiaoyi.marketplace import ordering, parties, user_limits
 from ejiaoyi.marketplace.buyers import Buyer
 from ejiaoyi.marketplace.storefront.assumptions import Load, load_of, outlook_for
 from ejiaoyi.marketplace.storefront.estimates import MOVES_PCT, Estimate, estimate_all
@@ -19,7 +20,7 @@ from ejiaoyi.marketplace.storefront.outlook import Outlook
 from ejiaoyi.marketplace.window_notices import windows_of
 from ejiaoyi.marketplace.windows import Window, Windows
 from ejiaoyi.packages import wording
-from ejiaoyi.packages.eligibility import Conditions, catalogue_conditions
+from ejiaoyi.packages.eligibility import Conditions, catalogue_conditions, use_obstacle
 from ejiaoyi.packages.models.packages import Package, Status
 from ejiaoyi.packages.terms import Catalogue, Cycle, Product
 from ejiaoyi.rules import units
@@ -44,6 +45,27 @@ class Card:
     def is_blocked(self) -> bool:
         """A green package that waits only for an invitation is not."""
         return self.obstacle is not None and self.obstacle.code != "needs_invitation"
+
+    @property
+    def is_surely_open(self) -> bool:
+        """A visitor may or may not meet a package's conditions."""
+        return not self.is_blocked and (self.shopper.buyer is not None or not self.is_restricted)
+
+    @property
+    def next_step(self) -> str:
+        """The action that leads to a contract: `order`, `invite`, or none for this login."""
+        actor = self.shopper.actor
+        if self.is_blocked or (actor.login and not actor.can(parties.USER_TRADERS)):
+            return ""
+        is_by_invitation = self.obstacle if actor.login else self.package.catalogue in ordering.BY_INVITATION
+        return "invite" if is_by_invitation else "order"
+
+    @property
+    def room_wh(self) -> int | None:
+        """What the user's cap under Retail 42 still permits."""
+        buyer = self.shopper.buyer
+        limit = user_limits.cap_limit(buyer, self.package.terms) if buyer and not self.is_blocked else None
+        return limit.room_wh if limit else None
 
     @property
     def shelf(self) -> tuple[bool, bool, date, date]:
@@ -160,16 +182,18 @@ class Shopper:
     def _obstacles(self, packages: Sequence[Package]) -> dict[int, Refusal]:
         if self.buyer:
             return ordering.obstacles(self.actor, packages, self.buyer)
-        # Of a visitor nothing is known, so only the shelf and the calendar can stand in the way.
-        periods = {(package.cycle, package.first_month) for package in packages}
-        closed = {period: self.windows.for_order(*period).refusal(self.actor.today) for period in periods}
-        found = {
-            package.pk: closed[package.cycle, package.first_month]
-            if package.status == Status.LISTED
-            else _off_sale()
-            for package in packages
-        }
-        return {pk: refusal for pk, refusal in found.items() if refusal}
+        actor, parameters = self.actor, self.outlook.parameters
+        closed = cache(lambda cycle, month: self.windows.for_order(cycle, month).refusal(actor.today))
+
+        def obstacle(package: Package) -> Refusal | None:
+            """Of a visitor nothing is known but the use that they entered."""
+            if package.status != Status.LISTED:
+                return _off_sale()
+            if (refusal := closed(package.cycle, package.first_month)) or self.use_wh is None:
+                return refusal
+            return use_obstacle(package.catalogue, package.conditions, self.use_wh, parameters)
+
+        return {package.pk: refusal for package in packages if (refusal := obstacle(package))}
 
 
 def by_cost(cards: Sequence[Card]) -> list[Card]:
@@ -179,10 +203,10 @@ def by_cost(cards: Sequence[Card]) -> list[Card]:
         return card.shelf, card.estimate is None, card.estimate and card.estimate.total_fen, card.package.pk
 
     ranked = sorted(cards, key=place)
-    for before, card in zip([None, *ranked], ranked, strict=False):
-        card.is_cheapest = (
-            bool(card.estimate) and not card.is_blocked and (before is None or before.shelf != card.shelf)
-        )
+    for _shelf, alike in groupby(ranked, lambda card: card.shelf):
+        rivals = [card for card in alike if card.estimate and card.is_surely_open]
+        if len(rivals) > 1:
+            rivals[0].is_cheapest = True
     return ranked
 
 

@@ -26,6 +26,11 @@ class Workings:
     sensitivity: Sensitivity
 
     @property
+    def name(self) -> str:
+        """With its store, since rival packages are often named alike."""
+        return f"{self.card.package.store} {self.card.package}"
+
+    @property
     def months(self) -> list[dict[str, Any]]:
         outlook, product = self.card.shopper.outlook, self.estimate.terms.product
         return [
@@ -52,7 +57,7 @@ def work_out(shopper: Shopper, packages: Sequence[Package]) -> tuple[list[Card],
 
 
 def hourly_price_chart(every: Sequence[Workings]) -> SafeString:
-    series = [charts.Series(each.card.package.name, _yuan(each.estimate.hourly_prices)) for each in every]
+    series = [charts.Series(each.name, _yuan(each.estimate.hourly_prices)) for each in every]
     title = _("Estimated price through the day")
     return charts.lines(title, charts.hour_labels(), series, unit=_("yuan/MWh"), stepped=True, zero=True)
 
@@ -88,7 +93,7 @@ def monthly_chart(every: Sequence[Workings]) -> SafeString | None:
         return None
     costs = [{cost.month: units.yuan(cost.total_fen) for cost in each.estimate.months} for each in every]
     series = [
-        charts.Series(each.card.package.name, [cost.get(month) for month in months])
+        charts.Series(each.name, [cost.get(month) for month in months])
         for each, cost in zip(every, costs, strict=True)
     ]
     return charts.bars(
@@ -120,7 +125,7 @@ def _risk_chart(
 
     series = [
         charts.Series(
-            each.card.package.name,
+            each.name,
             [per_mwh(each.estimate, *move) for move in zip(totals, MOVES_PCT, strict=True)],
         )
         for each, totals in zip(every, totals_fen, strict=True)
