@@ -163,12 +163,11 @@ class MeterColumns:
         for other in self._layout.intervals:
             if other.unit not in (None, unit):
                 raise other.cell.refusal("unit_changes", _("The unit changes here. Keep to one unit."))
-        unit = self._checked(unit, heading.cell)
         said = {"energy": _ENERGY.search(heading.name), "power": _POWER.search(heading.name)}
-        if any(said.values()) and not said[unit.quantity] and "power" not in heading.name:
+        if unit and any(said.values()) and not said[unit.quantity] and "power" not in heading.name:
             cause = _("The heading and the unit %(unit)s disagree on whether this is energy or power.")
             raise heading.cell.refusal("wrong_unit", cause % {"unit": unit.name})
-        return unit
+        return self._checked(unit, heading.cell)
 
     def _checked(self, stated: Unit | None, cell: Cell) -> Unit:
         given = UNITS.get(self._options.unit)

@@ -199,6 +199,12 @@ def test_directions_accounts_as_columns_and_monthly_totals():
     assert [(each.month.month, each.monthly_total_wh) for each in totals] == [(1, 15 * 10**6), (2, 2 * 10**7)]
 
 
+def test_a_month_that_the_file_skips_is_reported(tmp_path):
+    (tmp_path / "totals.csv").write_text("account,month,kWh\n7,2027-01,1.5\n7,2027-03,2\n")
+    out = "account,date,hour,kwh\n7,2027-01,,1.5\n7,2027-03,,2\n"
+    assert read_meter(tmp_path / "totals.csv") == (0, out, "Gap: account 7, 2027-02\n")
+
+
 def test_a_leap_february_has_696_hours():
     rows = (
         f"001,{datetime.combine(date(2028, 2, 1), time()) + timedelta(hours=n + 1)},1" for n in range(696)

@@ -159,6 +159,14 @@ def test_an_aggregators_contract_is_traced_to_its_projects(market):
     assert traced("plant", "certificates") == [(rooftops[0].pk, 20), (rooftops[1].pk, 5)]
 
 
+def test_the_grid_company_uses_what_its_agency_users_do(market):
+    grid = make_participant(market, "grid")
+    metered(market, "user", 20)
+    contract(metered(market, "plant", 100), grid, 30)
+    settle(market, FEBRUARY)
+    assert yuan_of(grid) == [600]
+
+
 @pytest.fixture
 def yunnan(db):
     market = make_market("yunnan")
@@ -316,4 +324,4 @@ def test_pages_show_each_party_its_own_and_the_user_its_sealed_statement(yunnan)
     pdf = user.get("/traces/consumption/").getvalue()
     text = "".join(page.extract_text() for page in PdfReader(io.BytesIO(pdf)).pages)
     assert all(words in text for words in ("40.00", "upper", yunnan.green.number))
-    assert seals.verify(pdf).verdict != seals.verify(b"").verdict
+    assert seals.verify(pdf).verdict.name == "GENUINE"

@@ -50,7 +50,7 @@ _CHARGING_LOSS = 1.15
 
 
 def hourly_wh(world: World, member: Member, month: date, direction: Direction | None = None) -> IntArray:
-    """`days × 24` of a user, plant or storage, in steps of 10 Wh. Its year comes near `annual_wh`."""
+    """`days × 24` of a user, plant or storage, in whole kWh. Its year comes near `annual_wh`."""
     pattern, annual_wh = member.pattern or member.source, float(member.annual_wh)
     if member.kind == Kind.STORAGE:
         pattern = "charging" if direction == Direction.IMPORT else "discharging"
@@ -64,8 +64,8 @@ def hourly_wh(world: World, member: Member, month: date, direction: Direction | 
     levels *= np.clip(random.normal(1, scatter, len(levels)), 0.2, None) * random.normal(1, 0.025)
     ripple = np.clip(random.normal(1, scatter / 2, (len(levels), HOURS)), 0.2, None)
     volumes = annual_wh / HOURS_A_YEAR * np.outer(levels, day / day.mean()) * ripple
-    result: IntArray = (np.minimum(volumes, member.capacity_kw * WH_PER_KWH) // 10).astype(np.int64) * 10
-    return result
+    result: IntArray = np.minimum(np.rint(volumes / WH_PER_KWH), member.capacity_kw).astype(np.int64)
+    return result * WH_PER_KWH
 
 
 def by_account(

@@ -31,16 +31,19 @@ _METERED = staff(Kind.USER, Kind.PLANT, Kind.STORAGE)
 _STATES = {
     "complete": _("Every hour read"),
     "monthly": _("Monthly total only"),
+    "running": _("Month not yet over"),
     "gaps": _("Hours missing"),
     "replaced": _("Replaced by a later version"),
 }
 
 
-def _state(reading: Reading) -> str:
+def _state(reading: Reading, this_month: date) -> str:
     if not reading.is_current:
         return "replaced"
     if not reading.missing_hours:
         return "complete"
+    if reading.month >= this_month:
+        return "running"
     return "gaps" if reading.total_wh is None or reading.account.has_hourly_meter else "monthly"
 
 
@@ -88,11 +91,13 @@ class Readings(Resource[Reading]):
         col.Choice("direction", _("Direction of energy"), Direction),
         col.Energy("mwh", _("Metered energy"), _volume_wh),
         col.Integer("version", _("Version")),
-        col.Choice("state", _("Status"), _STATES, _state, good=["complete"], warn=["gaps"]),
+        col.Choice("state", _("Status"), _STATES, good=["complete"], warn=["gaps"]),
     ]
     details = [
         col.Energy(
-            "hours_mwh", _("Sum of the hours"), lambda row: None if row.hours is None else row.hours_wh
+            "hours_mwh",
+            _("Sum of the hours"),
+            lambda row: row.hours_wh if row.hours and row.monthly_total_wh is not None else None,
         ),
         col.Energy("monthly_total_mwh", _("Monthly total read"), "monthly_total_wh"),
         col.Integer("missing_hours", _("Missing hours"), on_page=False),
@@ -142,6 +147,11 @@ class Readings(Resource[Reading]):
     def select(self, records: QuerySet[Reading], values: dict[str, Any]) -> Any:
         listed = records if values.get("upload") else records.filter(is_current=True)
         return super().select(listed.defer("hours", "by_hour_of_day"), values)
+
+    def decorate(self, records: list[Any]) -> None:
+        this_month = self.actor.month
+        for reading in records:
+            reading.state = _state(reading, this_month)
 
     def list_context(self, records: list[Reading], values: dict[str, Any]) -> dict[str, Any]:
         routes = (MissingReadings, LoadConsents, SharedMeters, TypicalCurves)

@@ -310,7 +310,7 @@ class Template(Download):
 
     @classmethod
     def offered(cls, actor: Actor, record: Any) -> bool:
-        """Its form is under the list, since a button could not ask for the month."""
+        """Its form is above the list, since a button could not ask for the month."""
         return False
 
     def prepare(self) -> None:

@@ -6,8 +6,13 @@ from dataclasses import dataclass
 from datetime import date
 
 from ejiaoyi.accounts.models.markets import Market
+from ejiaoyi.accounts.models.participants import Kind, Participant
+from ejiaoyi.accounts.models.resources import Aggregation
+from ejiaoyi.marketplace.models.allowances import Mode
 from ejiaoyi.marketplace.models.contracts import ContractMonth
-from ejiaoyi.marketplace.queries import MonthContract, contracts_in_month
+from ejiaoyi.marketplace.queries import MonthContract, contracts_in_month, customers, market_modes
+from ejiaoyi.metering.packing import Direction
+from ejiaoyi.metering.queries import EXPECTED_KINDS
 from ejiaoyi.packages.terms import Product as RetailProduct
 from ejiaoyi.settlement.models.green import Match, RetailMatching
 from ejiaoyi.wholesale.kinds import Product
@@ -61,6 +66,20 @@ def green_packages(market: Market, month: date, retailer_id: int | None = None) 
         market, month, set(months.values_list("user_id", flat=True)), retailer_id=retailer_id
     )
     return [each for each in found if each.terms.green]
+
+
+def users_of(agent: Participant, month: date) -> list[int]:
+    """Whom a retailer, an aggregator or the grid company buys for."""
+    if agent.kind == Kind.GRID:
+        modes = market_modes(agent.market, month)
+        return [user_id for user_id, mode in modes.items() if mode in (Mode.GRID, Mode.FALLBACK)]
+    resources = agent.aggregated_resources.filter(
+        status=Aggregation.AGREED,
+        start_month__lte=month,
+        end_month__gt=month,
+        resource__kind__in=EXPECTED_KINDS[Direction.IMPORT],
+    )
+    return sorted({*customers(agent.pk, month), *resources.values_list("resource", flat=True)})
 
 
 def submitted_matches(market: Market, month: date) -> tuple[set[int], dict[int, dict[int, int]]]:

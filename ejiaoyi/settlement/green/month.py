@@ -7,7 +7,7 @@ from datetime import date
 
 from ejiaoyi.accounts.actor import Actor
 from ejiaoyi.accounts.models.participants import Kind, Participant
-from ejiaoyi.marketplace.queries import MonthContract, customers
+from ejiaoyi.marketplace.queries import MonthContract
 from ejiaoyi.metering.packing import Direction
 from ejiaoyi.packages.terms import Product
 from ejiaoyi.rules.parameters.base import Parameters
@@ -74,13 +74,17 @@ class GreenMonth:
         self.consumed = list(self._hand_on())
 
     def _consumers(self, contract: GreenContract) -> dict[int, int]:
-        named = contract.users_wh or self._matches.get(contract.pk, {})
+        named = self._matches.get(contract.pk, {}) if self._by_retailer else contract.users_wh
         named = scaled_down(named, contract.volume_wh)
         parts = {**named, contract.buyer_id: contract.volume_wh - sum(named.values())}
         return {consumer_id: volume_wh for consumer_id, volume_wh in parts.items() if volume_wh}
 
-    def _is_retailer(self, participant_id: int) -> bool:
-        return self.parties[participant_id].kind == Kind.RETAILER
+    def _is_agent(self, participant_id: int) -> bool:
+        """Whether it buys for others and has no use of its own."""
+        return self.parties[participant_id].kind in (Kind.RETAILER, Kind.AGGREGATOR, Kind.GRID)
+
+    def _must_match(self, participant_id: int) -> bool:
+        return self._by_retailer and self.parties[participant_id].kind == Kind.RETAILER
 
     def _projects(self, plants: set[int]) -> dict[int, list[Project]]:
         outputs = meters.settled_wh(plants, self.month, Direction.EXPORT, self.parameters)
@@ -94,20 +98,24 @@ class GreenMonth:
         }
 
     def _uses(self, consumers: set[int]) -> dict[int, int]:
-        """A retailer uses what its users do beyond the legs that name them, unless it must match them all."""
-        retailers = set(filter(self._is_retailer, consumers))
-        pooled = {} if self._by_retailer else {each: customers(each, self.month) for each in retailers}
-        users = (consumers - retailers).union(*pooled.values())
+        """An agent uses what its users do beyond the legs that name them, unless it must match them all."""
+        agents = set(filter(self._is_agent, consumers))
+        pooled = {
+            each: contracts.users_of(self.parties[each], self.month)
+            for each in agents
+            if not self._must_match(each)
+        }
+        users = (consumers - agents).union(*pooled.values())
         used = meters.settled_wh(users, self.month, Direction.IMPORT, self.parameters)
-        self._unread |= {each: each for each in consumers - retailers - used.keys()}
-        for retailer_id in retailers:
-            own = pooled.get(retailer_id, [])
-            used[retailer_id] = sum(max(0, used[each] - self._named_wh[each]) for each in own if each in used)
+        self._unread |= {each: each for each in consumers - agents - used.keys()}
+        for agent_id in agents:
+            own = pooled.get(agent_id, [])
+            used[agent_id] = sum(max(0, used[each] - self._named_wh[each]) for each in own if each in used)
             missing = [each for each in own if each not in used]
             # A missing reading matters only if it could change what is settled, or who gets it.
-            short = used[retailer_id] < self._named_wh[retailer_id]
+            short = used[agent_id] < self._named_wh[agent_id]
             if deciding := [each for each in missing if short or self._green_power_wh(each)]:
-                self._unread[retailer_id] = deciding[0]
+                self._unread[agent_id] = deciding[0]
         return used
 
     def _green_power_wh(self, user_id: int) -> int:
@@ -122,14 +130,13 @@ class GreenMonth:
         )
         names = dict(Participant.objects.filter(pk__in=self._unread.values()).values_list("pk", "name"))
         last_date = matching.last_matching_date(self._actor, self.month)
-        may_yet_match = self._by_retailer and self._actor.today <= last_date
+        may_yet_match = self._actor.today <= last_date
         legs = []
         for (contract, consumer_id, _wh), outcome in zip(parts, outcomes, strict=True):
-            pooled = self._is_retailer(consumer_id)
             if unread := self._unread.get(contract.seller_id) or self._unread.get(consumer_id):
                 cause = Text(gettext_noop("The readings of %(name)s are missing."), name=names[unread])
                 self._hold([contract.seller_id, contract.buyer_id], consumer_id, cause, "missing_readings")
-            elif pooled and may_yet_match and consumer_id not in self._matched:
+            elif self._must_match(consumer_id) and may_yet_match and consumer_id not in self._matched:
                 words = gettext_noop("%(name)s may match its green contracts until %(date)s.")
                 cause = Text(words, name=self.parties[consumer_id].name, date=last_date)
                 self._hold([contract.seller_id, contract.buyer_id], consumer_id, cause, "awaiting_matching")
@@ -139,7 +146,7 @@ class GreenMonth:
 
     def _hold(self, parties: list[int], consumer_id: int, cause: Words, code: str) -> None:
         held = [*parties, consumer_id]
-        if self._is_retailer(consumer_id):
+        if self._is_agent(consumer_id):
             held += [user for user, own in self.packages.items() if own[0].retailer_id == consumer_id]
         for participant_id in held:
             self.waiting.setdefault(
@@ -151,7 +158,7 @@ class GreenMonth:
         received: Counter[int] = Counter()
         pooled: defaultdict[int, dict[int, int]] = defaultdict(dict)
         for index, leg in enumerate(self.legs):
-            if self._is_retailer(leg.consumer_id):
+            if self._is_agent(leg.consumer_id):
                 pooled[leg.consumer_id][index] = leg.outcome.settled_wh
             elif leg.outcome.settled_wh:
                 received[leg.consumer_id] += leg.outcome.settled_wh

@@ -128,7 +128,7 @@ class ConsumptionPdf(Download):
 
     @classmethod
     def offered(cls, actor: Actor, record: Any) -> bool:
-        """Its form is under the list, since a button could not ask for the months."""
+        """Its form is above the list, since a button could not ask for the months."""
         return False
 
     def prepare(self) -> None:

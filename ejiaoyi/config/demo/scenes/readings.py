@@ -98,5 +98,5 @@ def _leave_a_correction_to_confirm(world: World) -> None:
         "qinghai",
         month,
         Direction.IMPORT,
-        {each: days[:3] * 9 // 10 for each, days in volumes.items()},
+        {each: days[:3] * 9 // 10_000 * 1000 for each, days in volumes.items()},
     )

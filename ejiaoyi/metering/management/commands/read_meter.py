@@ -4,6 +4,7 @@ import sys
 from argparse import ArgumentParser
 from collections.abc import Iterator
 from dataclasses import fields
+from datetime import date
 from itertools import groupby
 from pathlib import Path
 from typing import Any
@@ -15,7 +16,7 @@ from ejiaoyi.documents.tables.options import DATE_ORDERS, DECIMAL_MARKS, TIME_LA
 from ejiaoyi.metering.columns import METER_UNITS, MeterOptions
 from ejiaoyi.metering.files import MeterFile, MeterMonth, read_meter_file
 from ejiaoyi.metering.packing import GAP, gap_spans, span_text
-from ejiaoyi.rules.periods import days_of, format_month
+from ejiaoyi.rules.periods import add_months, days_of, format_month, months_between
 from ejiaoyi.rules.refusal import Refusal
 
 
@@ -55,24 +56,28 @@ class Command(BaseCommand):
             self.stderr.write(note)
         width = 5 if len(found.directions) > 1 else 4
         self.stdout.write(",".join(("account", "date", "hour", "kwh", "direction")[:width]))
-        for _key, group in groupby(found, key=lambda each: (each.number, each.month)):
+        following: dict[str, date] = {}
+        for (number, first_day), group in groupby(found, key=lambda each: (each.number, each.month)):
             months = list(group)
             rows = sorted((row for month in months for row in _rows(month)), key=lambda row: row[1])
             text = io.StringIO()
             csv.writer(text, lineterminator="\n").writerows(row[:width] for row in rows)
             self.stdout.write(text.getvalue(), ending="")
-            for month in months:
-                self._report_gaps(month)
-
-    def _report_gaps(self, month: MeterMonth) -> None:
-        if month.hourly_wh is not None:
-            gaps = [span_text(month.month, span) for span in gap_spans(month.hourly_wh)]
-        else:
-            gaps = [format_month(month.month)] if month.monthly_total_wh is None else []
-        for gap in gaps:
-            self.stderr.write(
-                _("Gap: account %(account)s, %(span)s") % {"account": month.number, "span": gap}
+            skipped = months_between(following.get(number, first_day), first_day)
+            following = {number: add_months(first_day, 1)}
+            self._report(
+                number, [*map(format_month, skipped), *(gap for month in months for gap in _gaps(month))]
             )
+
+    def _report(self, number: str, gaps: list[str]) -> None:
+        for gap in gaps:
+            self.stderr.write(_("Gap: account %(account)s, %(span)s") % {"account": number, "span": gap})
+
+
+def _gaps(month: MeterMonth) -> list[str]:
+    if month.hourly_wh is not None:
+        return [span_text(month.month, span) for span in gap_spans(month.hourly_wh)]
+    return [format_month(month.month)] if month.monthly_total_wh is None else []
 
 
 def _rows(month: MeterMonth) -> Iterator[tuple[str, str, int | str, str, str]]:
