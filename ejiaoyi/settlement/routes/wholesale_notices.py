@@ -1,6 +1,6 @@
 """The spot market's days, and approved prices."""
 
-from datetime import date, timedelta
+from datetime import timedelta
 from typing import Any
 
 from django import forms
@@ -33,7 +33,7 @@ class OverDays(Action):
     last_date = fields.DayField(label=_("Last day"))
 
     @property
-    def days(self) -> dict[str, date]:
+    def days(self) -> dict[str, Any]:
         return {
             "start_date": self.cleaned_data["start_date"],
             "end_date": self.cleaned_data["last_date"] + DAY,

@@ -104,7 +104,8 @@ def _declare(world: World, month: date) -> None:
 
 def _near(world: World, name: str, values: np.ndarray, scatter: float, step: int = 1_000) -> IntArray:
     factors = world.random(name).normal(1, scatter, values.shape).clip(0.2, None)
-    return (values * factors // step).astype(np.int64) * step
+    near: IntArray = (values * factors // step).astype(np.int64) * step
+    return near
 
 
 def _import(world: World, month: date, days: int) -> None:

@@ -61,7 +61,7 @@ class Priced:
     def amount_fen(self) -> int:
         return exact.total(self.amounts_fen)
 
-    def only(self, kept: IntArray | np.ndarray) -> "Priced":
+    def only(self, kept: np.ndarray) -> "Priced":
         """The same hours, with no volume outside the `kept` ones."""
         return Priced(np.where(kept, self.volumes_wh, 0), self.prices)
 

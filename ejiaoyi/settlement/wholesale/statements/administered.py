@@ -74,7 +74,7 @@ def _commissioning_energy(
     if not any(hours.any() for hours in testing.values()):
         return {}
     live = {unit: _between(month, unit.connected_date, unit.retired_date) for unit in units}
-    energy = {}
+    energy: dict[GeneratingUnit, IntArray] = {}
     for metered_wh, sharing in _meters(month, plant, [unit for unit in units if live[unit].any()], output_wh):
         shares = split_rows(metered_wh, np.stack([live[unit] * unit.capacity_kw for unit in sharing], axis=1))
         energy |= {unit: shares[:, column] * testing[unit] for column, unit in enumerate(sharing)}

@@ -25,11 +25,12 @@ from ejiaoyi.settlement.wholesale.statements.grid import draft_grid
 from ejiaoyi.settlement.wholesale.statements.month import MarketMonth
 from ejiaoyi.settlement.wholesale.statements.tie_lines import draft_tie_lines
 from ejiaoyi.settlement.wholesale.statements.traders import draft_trader
+from ejiaoyi.settlement.wording import Words
 from ejiaoyi.wholesale.deliveries import Delivery
 from ejiaoyi.wholesale.queries import current_months, month_contracts
 
 STEP_SIZE = 25
-_LABEL = gettext_noop("Wholesale energy charge")
+_LABEL: Words = gettext_noop("Wholesale energy charge")
 _MONTHLY_ITEMS = gettext_noop(
     "At the prices as they stand today, without the items that are settled by the month."
 )

@@ -74,7 +74,8 @@ def settle_energy(
 
 def spot_hours(month: MarketMonth, participant_id: int) -> np.ndarray:
     days = spot_days(month.spot_notices, month.parameters, participant_id, month.days)
-    return np.repeat(days, periods.HOURS) & month.wanted
+    in_spot: np.ndarray = np.repeat(days, periods.HOURS) & month.wanted
+    return in_spot
 
 
 def day_ahead_volumes(month: MarketMonth, position: Position, net_wh: IntArray, parts: Parts) -> IntArray:

@@ -92,7 +92,7 @@ def hourly_line(
     hours = np.flatnonzero(priced.volumes_wh)
     columns = {**inputs, VOLUME: priced.volumes_wh, PRICE: priced.prices, AMOUNT: priced.amounts_fen}
     cells = (values[hours].tolist() for values in columns.values())
-    rows = list(zip((times[hour] for hour in hours), *cells, strict=True))
+    rows = list(zip((times[hour] for hour in hours.tolist()), *cells, strict=True))
     return Line(
         subject=subject,
         volume_wh=priced.volume_wh,

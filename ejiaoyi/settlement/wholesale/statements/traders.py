@@ -22,8 +22,8 @@ from ejiaoyi.wholesale.models.contracts import WholesaleContract
 from ejiaoyi.wholesale.slots import Side
 
 SCOPE_LABELS = {
-    Direction.IMPORT: gettext_noop("Energy drawn"),
-    Direction.EXPORT: gettext_noop("Energy delivered"),
+    Direction.IMPORT: gettext_noop("Energy drawn from the grid"),
+    Direction.EXPORT: gettext_noop("Energy fed into the grid"),
 }
 _ONE_WAY = {Kind.PLANT: Direction.EXPORT, Kind.USER: Direction.IMPORT, Kind.RETAILER: Direction.IMPORT}
 _INTERMEDIARIES = (Kind.RETAILER, Kind.AGGREGATOR)
