@@ -16,6 +16,7 @@ from ejiaoyi.rules.periods import HOURS, days_in, month_of
 from ejiaoyi.rules.splitting import split
 from ejiaoyi.rules.units import IntArray, floor_to
 from ejiaoyi.wholesale import limits
+from ejiaoyi.wholesale.kinds import INTRA_MONTH_CYCLES
 from ejiaoyi.wholesale.models.rounds import Round, RoundStatus
 from ejiaoyi.wholesale.queries import net_bought
 from ejiaoyi.wholesale.slots import Side, Slot
@@ -81,7 +82,7 @@ def usual_price(world: World, member: Member, slot: Slot) -> int:
     return floor_to(price + int(world.random(f"price {member.key} {slot.key}").integers(-6_00, 6_00)), 100)
 
 
-def _open_wh(world: World, member: Member, month: date) -> IntArray:
+def _open_wh(world: World, member: Member, month: date, least_percent: int) -> IntArray:
     """What the member expects to use or generate and has not yet contracted, by hour of the day."""
     participant = world.participant(member)
     if member.kind == Kind.GRID:
@@ -91,7 +92,9 @@ def _open_wh(world: World, member: Member, month: date) -> IntArray:
     else:
         expected = loads.hourly_wh(world, member, month).sum(axis=0)
     held = net_bought(participant.pk, month).sum(axis=0)
-    return np.maximum(expected + (held if member.kind == Kind.PLANT else -held), 0)
+    return np.maximum(
+        expected + (held if member.kind == Kind.PLANT else -held), expected * least_percent // 100
+    )
 
 
 def volumes(
@@ -102,7 +105,7 @@ def volumes(
     if headroom.obstacle:
         return {}
     month = month_of(round.start_date)
-    open_wh = _open_wh(world, member, month)
+    open_wh = _open_wh(world, member, month, 50 if round.cycle in INTRA_MONTH_CYCLES else 0)
     wanted = {}
     for slot in slots or round.slots():
         monthly_wh = int(open_wh.sum()) // 5 if slot.hour is None else int(open_wh[slot.hour])

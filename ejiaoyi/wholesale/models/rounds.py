@@ -65,7 +65,7 @@ class Round(models.Model):
     """A trading round (交易序列): one product, traded by one method, for one delivery span."""
 
     market = models.ForeignKey(Market, models.PROTECT, related_name="rounds")
-    name = models.CharField(max_length=120)
+    name = models.CharField(max_length=120, blank=True, help_text="Empty for the usual one, in any language.")
     status = models.CharField(max_length=20, choices=RoundStatus, default=RoundStatus.PLANNED)
     cycle = models.CharField(max_length=20, choices=Cycle)
     product = models.CharField(max_length=20, choices=Product, default=Product.DIRECT)
@@ -123,7 +123,9 @@ class Round(models.Model):
         ]
 
     def __str__(self) -> str:
-        return self.name
+        span = Slot(self.start_date, self.end_date, HOURS[0]).span_label
+        words = (span, self.get_cycle_display(), self.get_product_display(), self.get_method_display())
+        return self.name or " · ".join(words)
 
     @cached_property
     def parameters(self) -> Parameters:

@@ -45,7 +45,7 @@ class Rounds(Resource[Round]):
     empty = _("No round has been announced yet. The exchange publishes them in the trading calendar.")
     detail_template = "wholesale/rounds/detail.html"
     columns = [
-        col.Text("name", _("Trading round")),
+        col.Text("name", _("Trading round"), str),
         STATUS,
         col.Choice("method", _("Trading method"), Method),
         col.Instant("opens_at", _("Opens at")),

@@ -1,10 +1,12 @@
 """Putting a round in the calendar, announcing it with due notice, and amending it before it opens."""
 
+from collections.abc import Callable, Iterable
 from datetime import datetime
 from typing import Any
 
+from django.conf import settings
 from django.db import transaction
-from django.utils.text import capfirst
+from django.utils import translation
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_noop
 
@@ -18,7 +20,6 @@ from ejiaoyi.rules.periods import at, end_of, format_instant, market_date
 from ejiaoyi.rules.refusal import Refusal
 from ejiaoyi.wholesale.kinds import MONTHLY_CYCLES, YEARLY_CYCLES, Cycle
 from ejiaoyi.wholesale.models.rounds import NEXT_STATUSES, Round, RoundStatus
-from ejiaoyi.wholesale.slots import Slot
 from ejiaoyi.wholesale.trading.gate import copy_rules, lock_round
 from ejiaoyi.wholesale.trading.terms import settle_terms
 from ejiaoyi.wholesale.trading.wording import stated_terms
@@ -27,12 +28,9 @@ FROZEN = Basis(qinghai(98), chongqing(50), yunnan(71), yangtze(50))
 
 
 def prepare(actor: Actor, round: Round) -> Round:
-    """Check an unsaved or amended round against the rules of its opening day, and name it if need be."""
+    """Check an unsaved or amended round against the rules of its opening day."""
     copy_rules(actor, round)
     settle_terms(actor, round)
-    span = Slot(round.start_date, round.end_date, "").span_label
-    words = (span, round.get_cycle_display(), round.get_product_display(), round.get_method_display())
-    round.name = round.name or " · ".join(capfirst(word) for word in words)
     return round
 
 
@@ -53,7 +51,7 @@ def announce(actor: Actor, round: Round) -> Round:
     actor.require(access.OPERATOR)
     lock_round(round)
     audit.change_status(actor, gettext_noop("Round announced"), round, RoundStatus.ANNOUNCED, NEXT_STATUSES)
-    _give_notice(actor, round, _("Trading notice: %(round)s"))
+    _give_notice(actor, round, gettext_noop("Trading notice: %(round)s"))
     return round
 
 
@@ -77,7 +75,7 @@ def amend_round(actor: Actor, round: Round, **terms: Any) -> Round:
     round.save()
     audit.record(actor, gettext_noop("Round amended"), round)
     if round.status == RoundStatus.ANNOUNCED:
-        _give_notice(actor, round, _("Amended trading notice: %(round)s"))
+        _give_notice(actor, round, gettext_noop("Amended trading notice: %(round)s"))
     return round
 
 
@@ -101,8 +99,11 @@ def notice_deadline(actor: Actor, round: Round) -> datetime:
     )
 
 
-def publish_notice(actor: Actor, title: str, body: str) -> None:
-    """Disclose something about trading to the market's members."""
+def publish_notice(actor: Actor, write: Callable[[], tuple[str, Iterable[str]]]) -> None:
+    """Disclose a title and lines to the members, written in the site's language whatever the actor's."""
+    with translation.override(settings.LANGUAGE_CODE):
+        title, lines = write()
+        body = "\n".join(lines)
     notices.publish(actor, title=title, body=body, audience=Audience.MEMBERS, category=Category.TRADING)
 
 
@@ -123,5 +124,7 @@ def _give_notice(actor: Actor, round: Round, title: str) -> None:
     _require_notice(actor, round)
     round.announced_at = actor.now
     round.save(update_fields=["announced_at"])
-    body = "\n".join(f"{label}: {text}" for label, text in stated_terms(round))
-    publish_notice(actor, title % {"round": round}, body)
+    publish_notice(
+        actor,
+        lambda: (_(title) % {"round": round}, (f"{label}: {text}" for label, text in stated_terms(round))),
+    )

@@ -63,7 +63,7 @@ def template(actor: Actor, round: Round, side: Side) -> bytes:
         _("Bid price") + in_yuan,
         _("Most you can bid") + in_mwh,
     ]
-    return sheets.workbook([sheets.Sheet(_("Bids"), header, rows, notes=[round.name])])
+    return sheets.workbook([sheets.Sheet(_("Bids"), header, rows, notes=[str(round)])])
 
 
 def read_lines(round: Round, file: IO[bytes], name: str, side: Side) -> list[Line]:

@@ -90,10 +90,15 @@ def publish_calendar(actor: Actor, month: date) -> list[Round]:
                     raise Refusal(refusal.code, refusal.message, article=refusal.article) from None
     held = actor.market.rounds.filter(opens_at__gte=at(month), opens_at__lt=at(add_months(month, 1)))
     rounds = list(held.exclude(status=RoundStatus.CANCELLED).exclude(cycle=Cycle.DAILY).order_by("opens_at"))
-    lines = [f"{format_instant(each.opens_at)} – {format_instant(each.closes_at)}  {each}" for each in rounds]
-    lines.append(_(figures.DAILY_SCHEDULE.choices[actor.parameters_on(month)[figures.DAILY_SCHEDULE]]))
-    title = _("Trading calendar for %(month)s") % {"month": format_month(month)}
-    announcing.publish_notice(actor, title, "\n".join(lines))
+
+    def write() -> tuple[str, list[str]]:
+        lines = [
+            f"{format_instant(each.opens_at)} – {format_instant(each.closes_at)}  {each}" for each in rounds
+        ]
+        daily = _(figures.DAILY_SCHEDULE.choices[actor.parameters_on(month)[figures.DAILY_SCHEDULE]])
+        return _("Trading calendar for %(month)s") % {"month": format_month(month)}, [*lines, daily]
+
+    announcing.publish_notice(actor, write)
     audit.record(actor, gettext_noop("Trading calendar published"), actor.market, month=month)
     return rounds
 

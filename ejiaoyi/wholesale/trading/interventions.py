@@ -109,8 +109,10 @@ def _begin(actor: Actor, round: Round, reason: str, *statuses: RoundStatus) -> N
 
 
 def _disclose(actor: Actor, round: Round, template: str, reason: str, **figures: str) -> None:
-    text = _(template) % {"round": round, "reason": reason, **figures}
-    publish_notice(actor, _("Change to a trading round: %(round)s") % {"round": round}, text)
+    values = {"round": round, "reason": reason, **figures}
+    publish_notice(
+        actor, lambda: (_("Change to a trading round: %(round)s") % values, [_(template) % values])
+    )
     inbox.notify(
         actor, results.bidders(round), template, subject=round, once="", round=round, reason=reason, **figures
     )

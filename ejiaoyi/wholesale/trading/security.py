@@ -105,8 +105,13 @@ def answer_check(actor: Actor, round: Round) -> None:
     answered = gettext_noop("The security check of “%(round)s” has been answered.")
     inbox.notify(actor, Role.OPERATOR, answered, subject=round, round=round)
     if findings:
-        body = "\n".join(f"{format_mwh(each.excess_wh)} {_('MWh')}: {each.reason}" for each in findings)
-        publish_notice(actor, _("Security check not passed: %(round)s") % {"round": round}, body)
+        publish_notice(
+            actor,
+            lambda: (
+                _("Security check not passed: %(round)s") % {"round": round},
+                (f"{format_mwh(each.excess_wh)} {_('MWh')}: {each.reason}" for each in findings),
+            ),
+        )
 
 
 def _require_checking(actor: Actor, round: Round) -> None:
