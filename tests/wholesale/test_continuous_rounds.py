@@ -6,6 +6,7 @@ import pytest
 from django.db.models import Sum
 
 from ejiaoyi.accounts import standing
+from ejiaoyi.accounts.models.participants import Participant
 from ejiaoyi.config.calculations import results_of
 from ejiaoyi.rules.refusal import Refusal
 from ejiaoyi.rules.units import json_mwh, json_yuan
@@ -156,3 +157,12 @@ def test_rival_connections_never_fill_an_order_twice():
     assert not any(isinstance(each, Refusal) for each in raced)
     assert sorted(mwh for *_parties, mwh, _price in traded(round)) == [40, 60]
     assert round.bids.aggregate(left=Sum("left_wh"))["left"] == 140 * MWH
+
+
+def test_trades_shrink_pro_rata_when_a_limit_has_fallen_by_the_close(market, clock):
+    round, first, second, user = make_round(market, "continuous"), plant(market), plant(market), buyer(market)
+    place_orders(first, round, [sell(45, 300)])
+    place_orders(second, round, [sell(15, 300)])
+    place_orders(user, round, [buy(60, 300)])
+    Participant.objects.filter(pk=user.own.pk).update(capacity_kw=1000)
+    assert [mwh for *_parties, mwh, _price in traded(confirm(round, clock))] == [22.5, 7.5]
