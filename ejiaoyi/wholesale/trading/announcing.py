@@ -99,12 +99,14 @@ def notice_deadline(actor: Actor, round: Round) -> datetime:
     )
 
 
-def publish_notice(actor: Actor, write: Callable[[], tuple[str, Iterable[str]]]) -> None:
+def publish_notice(
+    actor: Actor, write: Callable[[], tuple[str, Iterable[str]]], category: Category = Category.TRADING
+) -> None:
     """Disclose a title and lines to the members, written in the site's language whatever the actor's."""
     with translation.override(settings.LANGUAGE_CODE):
         title, lines = write()
         body = "\n".join(lines)
-    notices.publish(actor, title=title, body=body, audience=Audience.MEMBERS, category=Category.TRADING)
+    notices.publish(actor, title=title, body=body, audience=Audience.MEMBERS, category=category)
 
 
 def _require_notice(actor: Actor, round: Round) -> None:

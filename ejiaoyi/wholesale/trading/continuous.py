@@ -1,4 +1,4 @@
-"""Continuous trading. The book lives in the database and is matched under the round's lock.
+"""Continuous trading. The book lives in the database and is matched under its period's lock.
 
 Each order rebuilds the part of the book that it can reach, so any web process can take it and a restart
 loses nothing.
@@ -34,7 +34,8 @@ def place_orders(actor: Actor, round: Round, lines: Sequence[Line]) -> list[Bid]
     """Enter orders, all or none, and match each at once. `left_wh` of each is what now rests."""
     if round.paths:
         ties.lock_ties(actor)
-    participant = entry.enter(actor, round, [Method.CONTINUOUS], exclusive=True)
+    only_slot = lines[0].slot if len(lines) == 1 else None
+    participant = entry.enter(actor, round, [Method.CONTINUOUS], exclusive=True, book=only_slot)
     entry.admit(actor, round, participant, lines, priced=True)
     _require_declared_total(round, participant, lines)
     entry.reserve(actor, round, participant, lines)
@@ -48,7 +49,9 @@ def place_orders(actor: Actor, round: Round, lines: Sequence[Line]) -> list[Bid]
 @transaction.atomic
 def cancel_orders(actor: Actor, round: Round, order: Bid | None = None) -> list[Bid]:
     """Cancel what is open of one order, or of all the participant's. The direction stays fixed."""
-    participant = entry.enter(actor, round, [Method.CONTINUOUS], exclusive=True)
+    participant = entry.enter(
+        actor, round, [Method.CONTINUOUS], exclusive=True, book=order.slot if order else None
+    )
     own = round.bids.filter(participant=participant)
     if order and round.parameters[CANCEL_ALL_AT_ONCE]:
         message = _("In this market open orders can only be cancelled all together.")

@@ -11,7 +11,7 @@ from django.utils.translation import gettext as _
 
 from ejiaoyi.accounts import access
 from ejiaoyi.accounts.actor import Actor
-from ejiaoyi.accounts.locks import lock_participants
+from ejiaoyi.accounts.locks import lock_name, lock_participants
 from ejiaoyi.accounts.models.participants import Kind, Participant
 from ejiaoyi.accounts.standing import require_may_trade
 from ejiaoyi.documents.tables import Cell
@@ -85,11 +85,23 @@ def require_method(round: Round, methods: Iterable[Method]) -> None:
         )
 
 
-def enter(actor: Actor, round: Round, methods: Iterable[Method], *, exclusive: bool = False) -> Participant:
-    """Lock an open round of one of these methods, and then the acting participant."""
+def enter(
+    actor: Actor,
+    round: Round,
+    methods: Iterable[Method],
+    *,
+    exclusive: bool = False,
+    book: Slot | None = None,
+) -> Participant:
+    """Lock an open round of one of these methods, and then the acting participant.
+
+    Work on the `book` of a single period leaves the round's other periods free.
+    """
     actor.require(access.traders())
     require_method(round, methods)
-    gate.require_open(actor, round, exclusive=exclusive)
+    gate.require_open(actor, round, exclusive=exclusive and book is None)
+    if book:
+        lock_name(f"book:{round.pk}:{book.key}")
     return lock_participants([actor.own.pk])[actor.own.pk]
 
 

@@ -1,6 +1,7 @@
 """Publishing a round's result, objections to it, and its confirmation into contracts."""
 
 from datetime import datetime
+from functools import partial
 
 from django.db import transaction
 from django.db.models import Q
@@ -10,12 +11,16 @@ from django.utils.translation import gettext_noop
 from ejiaoyi.accounts import access, audit, inbox
 from ejiaoyi.accounts.actor import Actor
 from ejiaoyi.accounts.models.logins import Role
+from ejiaoyi.disclosure.models.notices import Category
 from ejiaoyi.rules.parameters.rounds import CURTAILMENT_ORDER, RESULT_OBJECTION
 from ejiaoyi.rules.periods import end_of, format_instant
 from ejiaoyi.rules.refusal import Refusal
+from ejiaoyi.rules.units import format_mwh, format_price
 from ejiaoyi.wholesale import contracting
 from ejiaoyi.wholesale.models.results import ResultObjection
 from ejiaoyi.wholesale.models.rounds import NEXT_STATUSES, Round, RoundStatus
+from ejiaoyi.wholesale.trading import outcomes
+from ejiaoyi.wholesale.trading.announcing import publish_notice
 from ejiaoyi.wholesale.trading.curtailing import lock_results
 from ejiaoyi.wholesale.trading.matching import deals_of
 
@@ -52,6 +57,7 @@ def publish_result(actor: Actor, round: Round) -> None:
     round.save(update_fields=["published_at", "due_at"])
     if everybody := bidders(round):
         published = gettext_noop("The result of “%(round)s” is out. Objections are taken before %(time)s.")
+        publish_notice(actor, partial(_summary, round), Category.RESULTS)
         inbox.notify(
             actor, everybody, published, subject=round, round=round, time=format_instant(round.due_at)
         )
@@ -124,6 +130,16 @@ def confirm_if_due(actor: Actor, round: Round) -> bool:
         return False
     _confirm(actor, round)
     return True
+
+
+def _summary(round: Round) -> tuple[str, list[str]]:
+    totals = outcomes.result_of(round).whole
+    lines = [f"{_('Traded volume')}: {format_mwh(totals.volume_wh)} {_('MWh')}"]
+    if totals.price is not None:
+        lines.append(f"{_('Trade price')}: {format_price(totals.price)} {_('yuan/MWh')}")
+    if totals.curtailed_wh:
+        lines.append(f"{_('Curtailed volume')}: {format_mwh(totals.curtailed_wh)} {_('MWh')}")
+    return f"{_('Trading result')}: {round}", lines
 
 
 def _confirm(actor: Actor, round: Round) -> None:
