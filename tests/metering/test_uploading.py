@@ -12,7 +12,7 @@ from ejiaoyi.metering.columns import MeterOptions
 from ejiaoyi.metering.models.readings import Reading
 from ejiaoyi.metering.queries import month_loads
 from tests.factories import make_market, make_participant, make_supply_account, official, staff_of
-from tests.support import refused
+from tests.support import race, refused
 
 FEBRUARY = date(2027, 2, 1)
 
@@ -100,6 +100,17 @@ def test_an_overtaken_preview_stores_nothing_until_it_is_read_again(market, grid
     assert (total_wh(other), stale.readings.count()) == (None, 0)
     confirm(grid, after_jobs(uploading.read_again(grid, stale)), reason="wrong file")
     assert total_wh(user) == total_wh(other) == 672_000
+
+
+@pytest.mark.django_db(transaction=True)
+def test_of_two_files_confirmed_at_once_one_is_stored(grid, user):
+    with jobs.without_broker():
+        uploads = [preview(grid, wide({"001": kwh})) for kwh in (1, 2)]
+        for upload in uploads:
+            uploading.confirm_upload(grid, upload)
+    race(jobs.run_pending, jobs.run_pending)
+    assert sorted(after_jobs(upload).status for upload in uploads) == ["refused", "stored"]
+    assert Reading.objects.get().is_current
 
 
 def test_a_refused_file_can_be_read_again_with_what_it_lacked(grid, user):

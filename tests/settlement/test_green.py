@@ -19,7 +19,7 @@ from ejiaoyi.settlement.green.tracing import Swap
 from ejiaoyi.settlement.models.green import Trace, Tracing
 from ejiaoyi.settlement.models.runs import Wait
 from ejiaoyi.settlement.models.statements import Statement
-from tests.factories import client_of, make_market, make_participant, official, staff_of
+from tests.factories import client_of, credit_code, make_market, make_participant, official, staff_of
 from tests.marketplace.factories import make_contract as make_retail_contract
 from tests.metering.factories import make_readings
 from tests.packages.factories import make_package, make_terms
@@ -256,6 +256,41 @@ def test_the_four_tracings_sum_to_every_meter(yunnan):
     assert sums("source", step="contract") == {"wind": 40 * MWH, "coal": 50 * MWH, "legacy_hydro": 80 * MWH}
     assert sums("user", step="retail") == {yunnan.first.pk: 101_500_000, yunnan.second.pk: 100 * MWH}
     assert sums("project", step="project") == {"upper": 60 * MWH, "lower": 30 * MWH}
+
+
+def test_a_pool_a_transfer_and_a_buy_back_are_traced_to_those_who_end_up_with_them(db):
+    market = make_market("yunnan")
+    first, second = (metered(market, "plant", 100, source="coal") for _plant in range(2))
+    buyer = metered(market, "user", 200, entered_as_wholesale=True)
+    contract(first, None, 60, product="direct")
+    contract(None, buyer, 60, product="direct")
+    contract(second, first, 20, product="transfer")
+    contract(buyer, first, 10, product="buy_back")
+    settle(market, FEBRUARY)
+    full_tracing.start_tracing(official(market), FEBRUARY)
+    jobs.run_pending()
+    assert sums("plant", step="contract", user=buyer) == {first.pk: 30 * MWH, second.pk: 20 * MWH}
+
+
+def test_a_park_passes_on_no_more_than_it_holds_or_its_tenants_used(yunnan):
+    settle_and_trace(yunnan)
+    park, code = client_of(staff_of(yunnan.first)), credit_code()
+
+    def submit(used_mwh, mwh):
+        shares = [{"name": "Tenant", "credit_code": code, "used_mwh": used_mwh, "mwh": mwh}]
+        reply = park.post(
+            "/api/v1/tenant-certificates/submit/",
+            {"month": "2027-02", "shares": shares},
+            content_type="application/json",
+        )
+        return reply.json().get("error", {}).get("code")
+
+    assert submit("5", "5") == "not_a_reseller"
+    yunnan.first.supply_accounts.update(is_resupplied=True)
+    assert [submit("5", "5.001"), submit("500", "102"), submit("5", "5"), submit("9", "7")] == [
+        "over_limit"
+    ] * 2 + [None] * 2
+    assert [each["mwh"] for each in park.get("/api/v1/tenant-certificates/").json()["results"]] == ["7"]
 
 
 def test_an_adjustment_needs_the_user_who_kept_the_right_to_confirm(yunnan):

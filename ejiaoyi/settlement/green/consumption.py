@@ -14,7 +14,7 @@ from ejiaoyi.documents.stamps import stamp
 from ejiaoyi.rules.articles import Basis, chongqing, qinghai, yangtze, yunnan_green
 from ejiaoyi.rules.periods import format_month
 from ejiaoyi.rules.refusal import Refusal
-from ejiaoyi.settlement.models.green import CERTIFIED_STEPS, Step, Trace, Tracing
+from ejiaoyi.settlement.models.green import CERTIFIED_STEPS, Step, TenantShare, Trace, Tracing
 
 CERTIFICATES = Basis(qinghai(166), chongqing(103), yunnan_green(46), yangtze(105))
 
@@ -41,6 +41,13 @@ class Consumption:
     @property
     def hydro_wh(self) -> int:
         return sum(each.volume_wh for each in self.records if each.step == Step.PROJECT)
+
+    @property
+    def passed_on_wh(self) -> int:
+        """What its tenants may claim instead, shown so that it is not claimed twice."""
+        months = (self.first_month, self.last_month)
+        shares = TenantShare.objects.filter(supplier=self.user, month__range=months, is_current=True)
+        return sum(shares.values_list("volume_wh", flat=True))
 
     @property
     def certificates(self) -> int:

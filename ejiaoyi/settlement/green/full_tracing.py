@@ -182,7 +182,7 @@ class _Month:
         holder, other = delivery.participant_id, delivery.counterparty_id
         plants: Collection[int] = self._generated_wh
         if other is None or (holder in plants) == (other in plants):
-            tracing.hand_over(pairs, holder, other and self._buyer(other), delivery.volume_wh)
+            tracing.hand_over(pairs, self._buyer(holder), other and self._buyer(other), delivery.volume_wh)
         elif holder in plants:
             pairs[holder, self._buyer(other)] -= delivery.volume_wh
 

@@ -180,3 +180,22 @@ class TracingObjection(models.Model):
 
     def __str__(self) -> str:
         return gettext("Objection to tracing %(number)s") % {"number": self.tracing.number}
+
+
+class TenantShare(models.Model):
+    """Certified energy that a reseller or a park passes to one of its own consumers (Yunnan green 45)."""
+
+    supplier = models.ForeignKey(Participant, models.PROTECT, related_name="+")
+    month = models.DateField()
+    name = models.CharField(max_length=200)
+    credit_code = models.CharField(max_length=18)
+    used_wh = models.PositiveBigIntegerField()
+    volume_wh = models.PositiveBigIntegerField()
+    is_current = models.BooleanField(default=True)
+    submitted_at = models.DateTimeField()
+
+    class Meta:
+        triggers = frozen("supplier", "month", "name", "credit_code", "used_wh", "volume_wh", "submitted_at")
+
+    def __str__(self) -> str:
+        return f"{self.name} {format_month(self.month)}"

@@ -32,6 +32,7 @@ from ejiaoyi.settlement.models.green import (
     TracingObjection,
 )
 from ejiaoyi.settlement.routes.green_retail import Matchings, Swaps
+from ejiaoyi.settlement.routes.green_tenants import TenantShares
 from ejiaoyi.settlement.running import SETTLERS
 
 _PARTIES = staff() | OVERSEERS
@@ -88,7 +89,7 @@ class Traces(Resource[Trace]):
         return consumption.traces_for(self.actor).order_by("-tracing__month", "pk")
 
     def list_context(self, records: list[Trace], values: dict[str, Any]) -> dict[str, Any]:
-        routes = (Tracings, Matchings, Swaps, TracingObjections)
+        routes = (Tracings, Matchings, Swaps, TracingObjections, TenantShares)
         related = [(path_of(each), each.heading) for each in routes if is_shown(each, self.actor)]
         has_pdf = records and self.actor.can(ConsumptionPdf.access)
         return {
