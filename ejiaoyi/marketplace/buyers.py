@@ -3,10 +3,11 @@
 from collections import defaultdict
 from collections.abc import Collection
 from datetime import date
+from decimal import Decimal
 from functools import cached_property
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
-from django.db.models import Q
+from django.db import connection
 
 from ejiaoyi.accounts.actor import Actor
 from ejiaoyi.accounts.models.participants import Participant
@@ -23,6 +24,31 @@ from ejiaoyi.packages.terms import Cycle, Product
 from ejiaoyi.rules.parameters.base import Parameters
 from ejiaoyi.rules.periods import market_date
 from ejiaoyi.rules.splitting import split
+
+# One query instead of five, since every order waits for it.
+_STANDING = f"""
+    SELECT
+        (SELECT json_agg(json_build_array(number, voltage_kv::text, has_hourly_meter, is_resupplied))
+            FROM {SupplyAccount._meta.db_table}
+            WHERE participant_id = %(user)s AND (end_month IS NULL OR end_month > %(month)s)) AS accounts,
+        (SELECT json_agg(json_build_array(retailer_id, cycle, product, month, encode(packed_wh, 'hex')))
+            FROM {ContractMonth._meta.db_table}
+            WHERE user_id = %(user)s AND month >= %(january)s) AS holdings,
+        (SELECT json_agg(json_build_array(month, mode) ORDER BY id)
+            FROM {ModeChoice._meta.db_table} WHERE user_id = %(user)s) AS choices,
+        (SELECT json_agg(json_build_array(start_month, end_month))
+            FROM {AggregatedResource._meta.db_table}
+            WHERE resource_id = %(user)s AND status = %(agreed)s) AS aggregations,
+        (SELECT json_agg(json_build_array(former_use, expected_use) ORDER BY id)
+            FROM {CapRise._meta.db_table} WHERE user_id = %(user)s AND status = %(granted)s) AS rises
+"""
+
+
+class Account(NamedTuple):
+    number: str
+    voltage_kv: Decimal
+    has_hourly_meter: bool
+    is_resupplied: bool
 
 
 class Holding(NamedTuple):
@@ -72,9 +98,24 @@ class Buyer:
         return self.metered_wh
 
     @cached_property
-    def accounts(self) -> list[SupplyAccount]:
-        still_open = Q(end_month=None) | Q(end_month__gt=self.actor.month)
-        return list(SupplyAccount.objects.filter(still_open, participant=self.user))
+    def _rows(self) -> dict[str, list[Any]]:
+        values = {
+            "user": self.user.pk,
+            "month": self.actor.month,
+            "january": self.actor.month.replace(month=1),
+        }
+        with connection.cursor() as cursor:
+            cursor.execute(
+                _STANDING, values | {"agreed": Aggregation.AGREED.value, "granted": RiseStatus.GRANTED.value}
+            )
+            return {
+                column.name: rows or []
+                for column, rows in zip(cursor.description, cursor.fetchone(), strict=True)
+            }
+
+    @cached_property
+    def accounts(self) -> list[Account]:
+        return [Account(number, Decimal(kv), *flags) for number, kv, *flags in self._rows["accounts"]]
 
     @cached_property
     def facts(self) -> UserFacts:
@@ -88,24 +129,28 @@ class Buyer:
     @cached_property
     def holdings(self) -> list[Holding]:
         """From January of this year on."""
-        rows = ContractMonth.objects.filter(user=self.user, month__gte=self.actor.month.replace(month=1))
-        columns = rows.values_list("retailer_id", "cycle", "product", "month", "packed_wh")
-        return [Holding(*row[:4], volumes.unpack(row[4])) for row in columns]
+        return [
+            Holding(
+                retailer_id, cycle, product, date.fromisoformat(month), volumes.unpack(bytes.fromhex(packed))
+            )
+            for retailer_id, cycle, product, month, packed in self._rows["holdings"]
+        ]
 
     def held_in(self, months: Collection[date]) -> list[Holding]:
         return [holding for holding in self.holdings if holding.month in months]
 
     @cached_property
     def choices(self) -> modes.Choices:
-        return list(ModeChoice.objects.filter(user=self.user).order_by("pk").values_list("month", "mode"))
+        return [(date.fromisoformat(month), mode) for month, mode in self._rows["choices"]]
 
     def chosen_mode(self, month: date) -> str:
         return modes.chosen_mode(self.user.entered_as_wholesale, self.choices, month)
 
     @cached_property
     def aggregated_spans(self) -> list[tuple[date, date]]:
-        agreed = AggregatedResource.objects.filter(resource=self.user, status=Aggregation.AGREED)
-        return list(agreed.values_list("start_month", "end_month"))
+        return [
+            (date.fromisoformat(start), date.fromisoformat(end)) for start, end in self._rows["aggregations"]
+        ]
 
     @cached_property
     def applied_date(self) -> date:
@@ -117,8 +162,7 @@ class Buyer:
     @cached_property
     def rises_wh(self) -> dict[date, int]:
         """Granted rises by month. A later grant for a month replaces an earlier one."""
-        granted = CapRise.objects.filter(user=self.user, status=RiseStatus.GRANTED).order_by("pk")
         rises: dict[date, int] = defaultdict(int)
-        for rise in granted:
-            rises.update(rise.rises_wh)
+        for former, expected in self._rows["rises"]:
+            rises.update(CapRise(former_use=former, expected_use=expected).rises_wh)
         return rises

@@ -113,18 +113,17 @@ class Headroom:
 
 
 def headroom(actor: Actor, month: date) -> list[Headroom]:
-    """What the retailer may still contract in `month` under each limit."""
-    retailer, cover = actor.own, collateral.cover_of(actor, actor.own)
-    share = retailer_limits.Share(actor, month)
-    held_wh, year = retailer_limits.year_totals([retailer.pk], month.year)[retailer.pk], str(month.year)
-    found = [Headroom(_("Market share"), year, held_wh, share.room_wh(held_wh), retail(43))]
-    if cover:
-        found.append(
-            Headroom(
-                _("Total assets"), year, held_wh, cover.asset_headroom_wh(Book.RETAIL, month), retail(40)
-            )
-        )
-        found += [
+    """What the retailer may still contract in `month` under each limit. Empty for a past month."""
+    cover = collateral.cover_of(actor, actor.own)
+    if cover is None or month < actor.month:
+        return []
+    share, held_wh = retailer_limits.Share(actor, month), retailer_limits.year_volume_wh(cover, month.year)
+    by_bond = [ceiling for ceiling in cover.ceilings(Book.RETAIL, [month]) if not ceiling.by_assets]
+    year = str(month.year)
+    return [
+        Headroom(_("Market share"), year, held_wh, share.room_wh(held_wh), retail(43)),
+        Headroom(_("Total assets"), year, held_wh, cover.asset_headroom_wh(Book.RETAIL, month), retail(40)),
+        *(
             Headroom(
                 _("Performance bond"),
                 f"{format_month(ceiling.start_month)} – {format_month(add_months(ceiling.end_month, -1))}",
@@ -132,10 +131,9 @@ def headroom(actor: Actor, month: date) -> list[Headroom]:
                 caps.orderable(ceiling.room_wh),
                 ceiling.article,
             )
-            for ceiling in cover.ceilings(Book.RETAIL, [month])
-            if not ceiling.by_assets
-        ]
-    return found
+            for ceiling in by_bond
+        ),
+    ]
 
 
 def volumes_by_month(retailer: Participant, year: int) -> list[dict[str, Any]]:

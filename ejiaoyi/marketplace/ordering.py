@@ -21,7 +21,7 @@ from ejiaoyi.marketplace.models.contracts import RetailContract
 from ejiaoyi.marketplace.models.invitations import Invitation, Stage
 from ejiaoyi.marketplace.parties import Signature
 from ejiaoyi.marketplace.queries import ENERGY_PRODUCTS
-from ejiaoyi.marketplace.retailer_limits import Share
+from ejiaoyi.marketplace.retailer_limits import Share, year_volume_wh
 from ejiaoyi.packages import eligibility
 from ejiaoyi.packages.models.packages import Package, Status
 from ejiaoyi.packages.terms import Catalogue
@@ -186,8 +186,7 @@ class _Shelf:
         actor = buyer.actor
         self.buyer = buyer
         self.retailers = Participant.objects.in_bulk({package.retailer_id for package in packages})
-        self.bonded = collateral.lodged_fen(actor, self.retailers)
-        self.year_totals = cache(lambda year: retailer_limits.year_totals(list(self.retailers), year))
+        self.covers = collateral.covers_of(actor, self.retailers.values())
         self.shares = cache(lambda month: Share(actor, month))
         self.offered = cache(
             lambda: set(
@@ -223,10 +222,8 @@ class _Shelf:
             message = _("%(limit)s for this period is used up.")
             yield Refusal("cap_used_up", message, article=limit.article, limit=limit.label)
         yield from _standing(actor, retailer)
-        if retailer.pk not in self.bonded:
+        cover, share = self.covers[retailer.pk], self.shares(package.first_month)
+        if not cover.lodged_fen:
             yield collateral.no_bond(actor, retailer)
-        share = self.shares(package.first_month)
-        if package.product in ENERGY_PRODUCTS and not share.room_wh(
-            self.year_totals(share.year)[retailer.pk]
-        ):
+        if package.product in ENERGY_PRODUCTS and not share.room_wh(year_volume_wh(cover, share.year)):
             yield retailer_limits.over_share(retailer, share, 0)

@@ -23,7 +23,7 @@ def order_limits(buyer: Buyer, package: Package) -> list[Limit]:
     if cap is None or cover is None:
         return []
     share = retailer_limits.Share(actor, terms.first_month)
-    held_wh = retailer_limits.year_totals([package.retailer_id], share.year)[package.retailer_id]
+    held_wh = retailer_limits.year_volume_wh(cover, share.year)
     others = retailer_limits.retailer_limits(cover, share.room_wh(held_wh, cap.room_wh), terms.months)
     return [cap, *(limit for limit in others if limit.room_wh < cap.room_wh)]
 

@@ -110,31 +110,25 @@ class Share:
         return room_wh
 
 
-def year_totals(retailer_ids: Sequence[int], year: int) -> dict[int, int]:
-    totals = RetailerTotal.objects.filter(
-        retailer_id__in=retailer_ids,
-        product__in=ENERGY_PRODUCTS,
-        month__range=(date(year, 1, 1), date(year, 12, 1)),
-    )
-    sums = dict(totals.values_list("retailer_id").annotate(total=Sum("volume_wh")))
-    return {each: int(sums.get(each, 0)) for each in retailer_ids}
+def year_volume_wh(cover: Cover, year: int) -> int:
+    """A retailer's contracted energy in this year or a later one."""
+    return cover.volume_wh(Book.RETAIL, date(year, 1, 1), date(year + 1, 1, 1))
 
 
 def require_retailer_room(
     actor: Actor, retailer: Participant, terms: Terms, added: volumes.Schedule, share: Share
 ) -> None:
     """Refuse volume that the locked retailer may not take on. Call it before `add_to_totals`."""
+    cover = collateral.cover_of(actor, retailer)
+    if cover is None or not cover.lodged_fen:
+        raise collateral.no_bond(actor, retailer)
     if terms.product not in ENERGY_PRODUCTS:
-        collateral.require_bond(actor, retailer)
         return
-    collateral.require_cover(
-        actor, retailer, Book.RETAIL, {month: sum(slots) for month, slots in added.items()}
-    )
+    cover.require_room(Book.RETAIL, {month: sum(slots) for month, slots in added.items()})
     added_wh = volumes.total_wh(added)
-    if added_wh > 0:
-        room_wh = share.room_wh(year_totals([retailer.pk], share.year)[retailer.pk], added_wh)
-        if added_wh > room_wh:
-            raise over_share(retailer, share, room_wh)
+    room_wh = share.room_wh(year_volume_wh(cover, share.year), added_wh)
+    if added_wh > room_wh:
+        raise over_share(retailer, share, room_wh)
 
 
 def over_share(retailer: Participant, share: Share, room_wh: int) -> Refusal:

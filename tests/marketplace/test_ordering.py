@@ -321,3 +321,13 @@ def test_contracts_in_a_month_share_their_terms(market, package, annual, django_
     assert found[0].terms is found[2].terms
     assert (found[1].terms, found[1].slots) == (annual.terms, (5_000_000,))
     assert queries.customers(package.retailer_id, APRIL) == [each.pk for each in users]
+
+
+def test_an_order_takes_few_queries_and_the_retailers_lock_last(
+    clock, user, annual, django_assert_max_num_queries
+):
+    clock.set("2026-11-20 10:00")
+    with django_assert_max_num_queries(18) as captured:
+        place(user, annual, "1")
+    locks = [index for index, query in enumerate(captured) if "FOR NO KEY UPDATE" in query["sql"]]
+    assert len(captured) - locks[-1] <= 7
