@@ -10,6 +10,7 @@ from ejiaoyi.accounts.locks import lock_participants, locked
 from ejiaoyi.accounts.models.logins import Role
 from ejiaoyi.accounts.models.participants import Participant
 from ejiaoyi.accounts.standing import require_member
+from ejiaoyi.documents.pdf import require_drawable
 from ejiaoyi.packages import codes
 from ejiaoyi.packages.checks import check_package
 from ejiaoyi.packages.eligibility import Conditions
@@ -85,6 +86,7 @@ def revise(
     conditions: Conditions = EVERYBODY,
 ) -> Package:
     package = lock_own(actor, package)
+    _require_public(package)
     if package.status not in EDITABLE:
         message = _("The terms of a submitted package never change. Copy it to make a new one.")
         raise Refusal("terms_fixed", message, article=retail(66))
@@ -129,9 +131,16 @@ def propose(actor: Actor, terms: Terms, name: str, for_user: Participant) -> Pac
 def recall(actor: Actor, package: Package) -> Package:
     """Take a package out of the reviewer's queue, to work on it again."""
     package = lock_own(actor, package)
+    _require_public(package)
     audit.change_status(actor, gettext_noop("Package recalled"), package, Status.DRAFT, NEXT_STATUSES)
     package.submissions.filter(decision=Decision.IN_REVIEW).update(decision=Decision.RECALLED)
     return package
+
+
+def _require_public(package: Package) -> None:
+    if package.for_user_id:
+        message = _("These terms were agreed with one user. Propose new ones in the negotiation.")
+        raise Refusal("private_package", message, article=retail(67))
 
 
 def _write(
@@ -144,6 +153,7 @@ def _write(
     if package.for_user_id and terms.catalogue not in (Catalogue.CUSTOM, Catalogue.GREEN):
         message = _("Only a custom or green package can be made for one user.")
         raise Refusal("public_catalogue", message, article=retail(34), field="catalogue")
+    require_drawable(name, field="name")
     package.name, package.description = name, description
     package.set_terms(terms, conditions)
     package.save()

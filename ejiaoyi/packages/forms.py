@@ -2,10 +2,11 @@
 
 import json
 import re
+from collections.abc import Sequence
 from dataclasses import asdict, fields
 from datetime import date
 from decimal import Decimal
-from typing import Any
+from typing import Any, ClassVar
 
 from django import forms
 from django.core.exceptions import ValidationError
@@ -154,7 +155,7 @@ class TermsForm(Action):
         label=_("The retailer may confirm the tracing for the user"), required=False
     )
 
-    sections = [
+    sections: ClassVar[Sequence[tuple[Any, Sequence[str]]]] = [
         (_("Catalogue and period"), ["catalogue", "cycle", "first_month", "last_month"]),
         (
             _("Price terms"),
@@ -177,14 +178,16 @@ class TermsForm(Action):
         catalogue.choices = [(each.value, each.label) for each in catalogues]
         if not green_sources(self.actor.parameters):
             del self.fields["sources"], self.fields["retailer_confirms_tracing"]
-        self.initial |= {
-            "catalogue": catalogues[0],
-            "cycle": Cycle.MONTHLY,
-            "first_month": periods.add_months(self.actor.month, 1),
-            "pricing": Pricing.FEE,
-            "price_layout": "one",
-            "termination_by_agreement": True,
-        }
+        self.initial.update(
+            {
+                "catalogue": catalogues[0],
+                "cycle": Cycle.MONTHLY,
+                "first_month": periods.add_months(self.actor.month, 1),
+                "pricing": Pricing.FEE,
+                "price_layout": "one",
+                "termination_by_agreement": True,
+            }
+        )
 
     def show_terms(self, terms: Terms) -> None:
         """Start from these terms."""
@@ -198,8 +201,8 @@ class TermsForm(Action):
         else:
             prices = {"price_layout": "hourly", "hourly_prices": list(row)}
         same = ("catalogue", "cycle", "first_month", "last_month", "pricing", "time_of_use", *_SHARES)
-        self.initial |= {name: getattr(terms, name) for name in same} | prices | asdict(terms.deviation)
-        self.initial |= asdict(terms.green) if terms.green else {}
+        self.initial.update({name: getattr(terms, name) for name in same} | prices | asdict(terms.deviation))
+        self.initial.update(asdict(terms.green) if terms.green else {})
         self.initial["termination_by_agreement"] = terms.termination.by_agreement
         self.initial["penalty_price"] = terms.termination.penalty_price
 

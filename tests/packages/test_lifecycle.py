@@ -191,7 +191,10 @@ def test_a_private_package_is_seen_by_its_user_only_once_offered(seller, reviewe
     terms = make_terms(catalogue="custom")
     with refused("custom_needs_a_user"):
         drafting.draft(seller, terms, "Ours")
-    package = review.approve(reviewer, drafting.propose(seller, terms, "Ours", user.own))
+    package = drafting.propose(seller, terms, "Ours", user.own)
+    with refused("private_package"):
+        drafting.recall(seller, package)
+    package = review.approve(reviewer, package)
     assert package.code == "DZ-A-QHLNSD-202704-C-001"
     assert not queries.published(user)
     with refused("private_package"):

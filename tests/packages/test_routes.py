@@ -9,7 +9,8 @@ from openpyxl import load_workbook
 from ejiaoyi.accounts.actor import Actor
 from ejiaoyi.accounts.models.participants import Kind
 from ejiaoyi.accounts.web import home
-from ejiaoyi.packages import drafting, filing, listing, review
+from ejiaoyi.packages import drafting, filing, review
+from ejiaoyi.packages.hooks.shelves import empty_the_store
 from ejiaoyi.packages.models.packages import Package
 from ejiaoyi.packages.terms import Green, Source, SourceShare, Termination, banded
 from tests.factories import client_of, make_market, make_participant, official, staff_of
@@ -195,5 +196,5 @@ def test_a_retailer_is_reminded_to_publish_and_list_while_the_window_is_open(sel
 
 def test_a_retailer_that_leaves_takes_its_packages_with_it(seller, market):
     make_package(seller.own)
-    listing.withdraw_all(Actor.system(market), seller.own)
+    empty_the_store(actor=Actor.system(market), participant=seller.own)
     assert Package.objects.get().status == "withdrawn"

@@ -67,7 +67,7 @@ class MarketPrices(Report):
     ]
 
     def prepare(self) -> None:
-        self.initial |= {"month": self.actor.month, "span": "12"}
+        self.initial.update({"month": self.actor.month, "span": "12"})
 
     def load(self) -> dict[str, Any]:
         actor, month = self.actor, self.cleaned_data["month"]

@@ -169,7 +169,7 @@ class Correct(Action):
         return notices.may_correct(actor, record) and record.later is None
 
     def prepare(self) -> None:
-        self.initial |= {"title": str(self.record), "body": self.record.text}
+        self.initial.update({"title": str(self.record), "body": self.record.text})
 
     def perform(self) -> Notice:
         return notices.correct(self.actor, self.record, **self.cleaned_data)

@@ -108,7 +108,7 @@ class EnterPrice(Action):
     def prepare(self) -> None:
         series: Any = self.fields["series"]
         series.choices = [(each.value, each.label) for each in prices.enterable_series(self.actor)]
-        self.initial |= {"series": Series.GRID_AGENCY, "month": add_months(self.actor.month, 1)}
+        self.initial.update({"series": Series.GRID_AGENCY, "month": add_months(self.actor.month, 1)})
 
     def perform(self) -> PublishedPrice:
         given = self.cleaned_data

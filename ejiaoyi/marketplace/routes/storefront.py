@@ -134,7 +134,7 @@ class Packages(Resource[Package]):
         self.ranked: dict[int, Card] = {}
 
     def visible(self) -> QuerySet[Package]:
-        return queries.published(self.actor).select_related("store", "retailer")
+        return queries.published(self.actor).select_related("store", "retailer", "listed_by")
 
     def select(self, records: QuerySet[Package], values: dict[str, Any]) -> Any:
         self.shopper = Shopper(self.actor, values["use_mwh"], values["shape"])

@@ -65,17 +65,15 @@ class PackageForm(TermsForm):
     ]
 
     def prepare(self) -> None:
-        if self.record and self.record.for_user_id and self.slug == "edit":
-            self.offer_catalogues(self.record.terms.catalogue)
-        elif Store.objects.filter(retailer=self.actor.own, is_last_resort=True).exists():
+        if Store.objects.filter(retailer=self.actor.own, is_last_resort=True).exists():
             self.offer_catalogues(Catalogue.STANDARD, Catalogue.MICRO, Catalogue.GREEN)
         else:
             self.offer_catalogues(Catalogue.STANDARD, Catalogue.GREEN)
         self.initial["first_month"] = _next_start(self.actor, Cycle.MONTHLY)
         if self.record:
             self.show_terms(self.first_terms())
-            self.initial |= {"name": self.record.name, "description": self.record.description}
-            self.initial |= {name: getattr(self.record, stored) for name, stored in _CONDITIONS.items()}
+            self.initial.update({"name": self.record.name, "description": self.record.description})
+            self.initial.update({name: getattr(self.record, stored) for name, stored in _CONDITIONS.items()})
 
     def first_terms(self) -> Terms:
         terms: Terms = self.record.terms
@@ -102,8 +100,6 @@ class PackageForm(TermsForm):
             return {"missing": missing.message}
         package = Package(retailer=self.actor.own, store=store)
         package.set_terms(terms, self.conditions())
-        if self.slug == "edit":
-            package.pk, package.for_user = self.record.pk, self.record.for_user
         faults = [check.fault for check in check_package(self.actor, package) if check.fault]
         return {
             "faults": faults,

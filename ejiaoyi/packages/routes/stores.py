@@ -105,7 +105,7 @@ class SetUpStore(Action):
 
     def prepare(self) -> None:
         last = StoreApplication.objects.filter(retailer=self.actor.own).first()
-        self.initial |= (
+        self.initial.update(
             {name: getattr(last, name) for name in _TYPED} if last else {"name": self.actor.own.name[:60]}
         )
 
