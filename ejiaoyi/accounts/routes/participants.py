@@ -7,14 +7,12 @@ from django.db.models import Exists, OuterRef, QuerySet
 from django.utils.translation import gettext_lazy as _
 
 from ejiaoyi.accounts import collateral
-from ejiaoyi.accounts.access import OUTSIDERS, OVERSEERS, REGISTRAR, staff
-from ejiaoyi.accounts.actor import Actor
-from ejiaoyi.accounts.membership import exits, importing, member_table, showing
+from ejiaoyi.accounts.access import OUTSIDERS, OVERSEERS, staff
 from ejiaoyi.accounts.membership import forms as shared
+from ejiaoyi.accounts.membership import showing
 from ejiaoyi.accounts.membership.changes import ProfileChange
 from ejiaoyi.accounts.membership.declarations import Area, Profile
-from ejiaoyi.accounts.membership.exits import Exit, Ground, Removal
-from ejiaoyi.accounts.models.applications import Application, Paper
+from ejiaoyi.accounts.models.applications import Paper
 from ejiaoyi.accounts.models.credit import Verification
 from ejiaoyi.accounts.models.participants import (
     BONDED_KINDS,
@@ -26,10 +24,9 @@ from ejiaoyi.accounts.models.participants import (
     Source,
 )
 from ejiaoyi.accounts.web import columns as col
-from ejiaoyi.accounts.web import fields, filters
+from ejiaoyi.accounts.web import filters
 from ejiaoyi.accounts.web.menu import Menu
-from ejiaoyi.accounts.web.routes import Action, Download, File, Report, Resource
-from ejiaoyi.documents import sheets
+from ejiaoyi.accounts.web.routes import Report, Resource
 
 _COLUMNS = [
     col.Text("name", _("Registered name")),
@@ -172,152 +169,4 @@ class ChangeDetails(shared.ProfileFields, shared.Apply):
         return ProfileChange(old, self.profile(old))
 
 
-class Leave(shared.Apply):
-    slug = "leave"
-    on_list = "applications"
-    heading = _("Apply to leave the market")
-    intro = _(
-        "By applying you declare that all your contracts have been dealt with. "
-        "The exit is publicised for ten working days. To return, you register again."
-    )
-    rank = 90
-    ground = fields.ChoiceField(Ground, label=_("Ground for leaving"), radio=True)
-    summary = [col.Many(col.Text("obstacles", _("To deal with first")))]
-
-    def prepare(self) -> None:
-        del self.fields["occurred_date"]
-        ground: Any = self.fields["ground"]
-        ground.choices = [(each.value, each.label) for each in exits.voluntary_grounds(self.actor.own.kind)]
-
-    def summarise(self) -> dict[str, Any]:
-        return {"obstacles": exits.obstacles(self.actor, self.actor.own) or None}
-
-    def matter(self) -> Exit:
-        return Exit(self.cleaned_data["ground"])
-
-
-class _OnMember(Action):
-    on_record = "participants"
-    access = REGISTRAR
-
-    @classmethod
-    def offered(cls, actor: Actor, record: Participant) -> bool:
-        return record.status == Membership.ACTIVE
-
-
-class Verify(_OnMember):
-    slug = "verify"
-    heading = _("Record the yearly verification")
-    intro = _("A member that no longer meets the conditions is put up for a forced exit.")
-    outcome = fields.ChoiceField(
-        {"passed": _("Conditions are met"), "failed": _("Conditions are not met")},
-        label=_("Outcome of the check"),
-        radio=True,
-    )
-    was_on_site = forms.BooleanField(label=_("Checked on site"), required=False)
-    finding = fields.LongTextField(label=_("The exchange's finding"), required=False, rows=3)
-
-    def perform(self) -> None:
-        given = self.cleaned_data
-        exits.record_verification(
-            self.actor,
-            self.record,
-            is_passed=given["outcome"] == "passed",
-            was_on_site=given["was_on_site"],
-            finding=given["finding"],
-        )
-
-
-class ProposeRemoval(_OnMember):
-    slug = "remove"
-    heading = _("Propose a forced exit")
-    intro = _(
-        "A colleague approves it, and it is publicised for ten working days. Its contracts then end "
-        "with that month, and a retailer's users move to a last-resort retailer."
-    )
-    tone = "danger"
-    rank = 95
-    returns = "applications"
-    done = _("The forced exit awaits a colleague's review.")
-    ground = fields.ChoiceField(Ground, label=_("Ground for leaving"))
-    last_resort = fields.RecordField(
-        Participant,
-        find_by=("name", "credit_code"),
-        label=_("Its users move to"),
-        required=False,
-        help_text=_("Leave blank for the market's last-resort retailer."),
-    )
-    reason = shared.reason_field()
-    supporting_document = shared.DocumentField(Paper.SUPPORTING)
-    summary = [col.Many(col.Text("obstacles", _("Still open")))]
-
-    def prepare(self) -> None:
-        last_resort: Any = self.fields["last_resort"]
-        retailers = self.actor.market.participants.filter(kind=Kind.RETAILER, status=Membership.ACTIVE)
-        last_resort.queryset = retailers.exclude(pk=self.record.pk).order_by("name")
-        if self.record.kind != Kind.RETAILER:
-            del self.fields["last_resort"]
-
-    def summarise(self) -> dict[str, Any]:
-        return {"obstacles": exits.obstacles(self.actor, self.record) or None}
-
-    def perform(self) -> Application:
-        given, heir = self.cleaned_data, self.cleaned_data.get("last_resort")
-        removal = Removal(given["ground"], heir.pk if heir else None)
-        return exits.propose_removal(
-            self.actor, self.record, removal, given["reason"], shared.documents_of(self)
-        )
-
-
-class ImportMembers(Action):
-    slug = "import"
-    on_list = "participants"
-    heading = _("Import an existing membership")
-    intro = _(
-        "A CSV or Excel file laid out like the template, with a row for each supply account or unit. "
-        "Members enter at once. One bad row stops the whole file, and those already registered stay as they are."
-    )
-    access = REGISTRAR
-    tone = "primary"
-    template = "accounts/linked_action.html"
-    file = forms.FileField(label=_("Table of members"))
-    check_only = forms.BooleanField(label=_("Only check the file, and import nothing"), required=False)
-    result_columns = [
-        col.Flag("is_imported", _("Saved to the register")),
-        col.Integer("entered", _("New members")),
-        col.Integer("accounts", _("Their supply accounts")),
-        col.Integer("unchanged", _("Already registered")),
-    ]
-
-    def context(self) -> dict[str, Any]:
-        return showing.links(self.actor, ["participants.import-template"])
-
-    def perform(self) -> dict[str, Any]:
-        upload, check_only = self.cleaned_data["file"], self.cleaned_data["check_only"]
-        counts = importing.import_members(self.actor, upload, upload.name, check_only=check_only)
-        return {**vars(counts), "is_imported": not check_only}
-
-
-class ImportTemplate(Download):
-    slug = "import-template"
-    on_list = "participants"
-    heading = _("Template for the import")
-    access = REGISTRAR
-
-    def build(self) -> File:
-        sheet = sheets.Sheet(
-            str(Participants.heading), member_table.TEMPLATE_HEADER, member_table.TEMPLATE_ROWS
-        )
-        return File("members.xlsx", sheets.workbook([sheet]), sheets.XLSX_TYPE)
-
-
-ROUTES = [
-    Participants,
-    Organisation,
-    ChangeDetails,
-    Leave,
-    Verify,
-    ProposeRemoval,
-    ImportMembers,
-    ImportTemplate,
-]
+ROUTES = [Participants, Organisation, ChangeDetails]

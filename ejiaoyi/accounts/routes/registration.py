@@ -1,6 +1,7 @@
 """The public page where a company applies to join, and the correction of a returned application."""
 
 from copy import deepcopy
+from typing import Any
 
 from django import forms
 from django.template.loader import render_to_string
@@ -36,7 +37,7 @@ _NEEDED_WHERE_USED = (
 )
 
 
-def _optional(group: type[forms.Form], name: str) -> forms.Field:
+def _optional(group: type[forms.Form], name: str) -> Any:
     """The API's schema can call a field required only if every kind of applicant needs it."""
     field = deepcopy(group.base_fields[name])
     field.required = False
