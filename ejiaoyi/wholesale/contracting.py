@@ -1,8 +1,9 @@
 """Making a confirmed round's deals into contracts."""
 
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Mapping, Sequence
-from datetime import date
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import replace
+from datetime import date, timedelta
 from typing import NamedTuple
 
 from django.db import transaction
@@ -13,6 +14,7 @@ from ejiaoyi.accounts.actor import Actor
 from ejiaoyi.accounts.locks import lock_participants
 from ejiaoyi.accounts.models.participants import Kind, Participant
 from ejiaoyi.rules.parameters.contracts import GREEN_TIED_AT_BIDDING
+from ejiaoyi.rules.periods import month_of
 from ejiaoyi.wholesale import agreements, booking, green, limits, publication
 from ejiaoyi.wholesale.booking import Draft
 from ejiaoyi.wholesale.curves import Curve, Profile, empty_month
@@ -46,7 +48,8 @@ def conclude(actor: Actor, round: Round, deals: Iterable[Deal]) -> list[Wholesal
     negotiated = agreements.lock_agreed(round)
     ids = {pk for deal in deals for pk in (deal.seller_id, deal.buyer_id) if pk is not None}
     participants = lock_participants(ids | {each.consenter_id for each in negotiated if each.consenter_id})
-    matched = _group(deal for deal in deals if deal.proposal_id is None)
+    unnegotiated = (deal for deal in deals if deal.proposal_id is None)
+    matched = _group(_by_month(unnegotiated, occasion.profile, participants))
     drafts = [_draft(round, occasion, participants, key, group) for key, group in matched.items()]
     agreed = agreements.drafts_of(actor, negotiated, deals)
     drafts += agreed.values()
@@ -64,6 +67,31 @@ def conclude(actor: Actor, round: Round, deals: Iterable[Deal]) -> list[Wholesal
         round=round,
     )
     return contracts
+
+
+def _by_month(
+    deals: Iterable[Deal], profile: Profile, participants: Mapping[int, Participant]
+) -> Iterator[Deal]:
+    """Split deals for a whole year into months (Chongqing 49).
+
+    A seller's follow the typical year of its source. A pool's buyers share what its sellers then deliver in
+    each month, so that every month balances.
+    """
+    unsold: dict[tuple[Slot, int], Counter[Slot]] = defaultdict(Counter)
+    for deal in sorted(deals, key=lambda deal: deal.seller_id is None):
+        if month_of(deal.slot.start_date) == month_of(deal.slot.end_date - timedelta(1)):
+            yield deal
+            continue
+        pool = unsold[deal.slot, deal.price]
+        if deal.seller_id is None:
+            parts = profile.by_month(deal.slot, deal.volume_wh, weights=[max(0, wh) for wh in pool.values()])
+            pool.subtract(parts)
+        else:
+            parts = profile.by_month(deal.slot, deal.volume_wh, participants[deal.seller_id].source)
+            pool.update(parts if deal.buyer_id is None else {})
+        yield from (
+            replace(deal, slot=slot, volume_wh=wh, delivered_wh=None) for slot, wh in parts.items() if wh
+        )
 
 
 def _group(deals: Iterable[Deal]) -> dict[_Key, list[Deal]]:
@@ -112,8 +140,8 @@ def _draft(
         interruption_conditions=round.interruption_conditions,
     )
     contract.route = key.route
-    profile, source = occasion.profile, seller.source if seller else ""
-    volumes = profile.spread(_by_slot(deals, Side.SELL), source)
+    profile = occasion.profile
+    volumes = profile.spread(_by_slot(deals, Side.SELL))
     draft = Draft(
         contract,
         volumes,
@@ -121,7 +149,7 @@ def _draft(
         dict.fromkeys(volumes, key.environmental_price),
     )
     if key.route and any(deal.delivered_wh is not None for deal in deals):
-        draft.delivered = profile.spread(_by_slot(deals, Side.BUY), source)
+        draft.delivered = profile.spread(_by_slot(deals, Side.BUY))
     landed = {deal.slot: deal.landed_price for deal in deals if deal.landed_price is not None}
     if key.route and landed:
         draft.landed_prices = _price_curve(profile, landed)

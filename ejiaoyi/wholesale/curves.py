@@ -208,6 +208,14 @@ def resize(values: IntArray, volume_wh: int) -> IntArray:
     return np.array(parts, np.int64).reshape(values.shape)
 
 
+def resize_curve(curve: Curve, volume_wh: int) -> Curve:
+    """`resize` over several months at once."""
+    months = sorted(curve)
+    rows = resize(np.concatenate([curve[month] for month in months]), volume_wh)
+    ends = np.cumsum([days_in(month) for month in months])
+    return dict(zip(months, np.split(rows, ends[:-1]), strict=True))
+
+
 def pack_curve(curve: Curve, start_date: date, end_date: date) -> bytes:
     """Every month that a span touches, one after another."""
     months = [month_of(start) for start, _end in spans(start_date, end_date)]

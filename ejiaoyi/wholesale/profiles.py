@@ -69,16 +69,15 @@ def publish_curve(
             "bad_curve",
             _("This curve needs %(wanted)s values from 0 to %(most)s, not all zero. There are %(found)s."),
             article=article,
-            field="weights",
             wanted=wanted,
             most=_MOST_HOURS,
             found=len(weights),
         )
     if kind in (CurveKind.PEAK, CurveKind.FLAT, CurveKind.VALLEY) and not set(weights) <= {0, 1}:
         message = _("Write 1 for each hour of the shape and 0 for the others: its hours weigh the same.")
-        raise Refusal("bad_curve", message, article=article, field="weights")
+        raise Refusal("bad_curve", message, article=article)
     if kind == CurveKind.SOLAR and any([*weights[:6], *weights[20:]]):
-        raise Refusal("bad_curve", _("D5 runs from 6:00 to 20:00."), article=article, field="weights")
+        raise Refusal("bad_curve", _("D5 runs from 6:00 to 20:00."), article=article)
     curve = SplittingCurve.objects.create(
         market=actor.market,
         kind=kind,

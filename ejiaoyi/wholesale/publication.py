@@ -29,8 +29,9 @@ _CYCLE_SERIES = {
     **dict.fromkeys(MONTHLY_CYCLES, Series.MONTHLY_AVERAGE),
     **dict.fromkeys(INTRA_MONTH_CYCLES, Series.INTRA_MONTH_AVERAGE),
 }
+_BY_DAY = (Series.UP_REGULATION_BENCHMARK, Series.DEVIATION_BENCHMARK)
 _ENVIRONMENTAL = (Series.ENVIRONMENTAL_VALUE, Series.RETAILER_ENVIRONMENTAL_VALUE)
-_EXTREMES = {"sending_highest": max, "sending_lowest": min}
+_EXTREMES = {Series.SENDING_HIGHEST: max, Series.SENDING_LOWEST: min}
 
 
 def _averages(sale: Delivery, _source: str) -> Iterator[Series]:
@@ -46,15 +47,15 @@ def _averages(sale: Delivery, _source: str) -> Iterator[Series]:
 def _benchmarks(sale: Delivery, source: str) -> Iterator[Series]:
     yield from _averages(sale, source)
     if sale.product not in _NOT_MARKET_PRICES and source not in THERMAL:
-        yield "deviation_benchmark"
+        yield Series.DEVIATION_BENCHMARK
         if sale.cycle not in INTRA_MONTH_CYCLES:
-            yield "up_regulation_benchmark"
+            yield Series.UP_REGULATION_BENCHMARK
 
 
 def _sending_prices(sale: Delivery, source: str) -> Iterator[Series]:
     yield from _averages(sale, source)
     if sale.route:
-        yield "sending_average"
+        yield Series.SENDING_AVERAGE
 
 
 _MARKET_SERIES: dict[str, Callable[[Delivery, str], Iterator[Series]]] = {
@@ -95,7 +96,7 @@ def _publish_month(actor: Actor, month: date, sources: dict[int, str], retailers
         for series, owner in feeds:
             price = each.environmental_price if series in _ENVIRONMENTAL else each.prices
             averages[series, owner].add(each.volumes_wh if owner is None else each.signed_wh, price)
-        if ("sending_average", None) in feeds:
+        if (Series.SENDING_AVERAGE, None) in feeds:
             traded = each.prices[each.volumes_wh > 0]
             sent_prices += [int(traded.min()), int(traded.max())]
 
@@ -109,6 +110,8 @@ def _publish_month(actor: Actor, month: date, sources: dict[int, str], retailers
                 "hourly": average.hourly,
                 "volume_wh": average.volume_wh,
             }
+            if key[0] in _BY_DAY:
+                figures[key]["daily"] = average.daily
     computed = [series for series in Series if series not in (Series.GRID_AGENCY, Series.BENCHMARK)]
     standing = {
         (key[0], key[2]): price for key, price in prices.latest_many(actor.market, computed, [month]).items()

@@ -20,7 +20,7 @@ MARKET_READERS = access.OVERSEERS | access.DISPATCHER
 
 
 def contracts_for(actor: Actor) -> QuerySet[WholesaleContract]:
-    return actor.scope(WholesaleContract.objects.all(), "seller", "buyer")
+    return actor.scope(WholesaleContract.objects.all(), "seller", "buyer", all_for=MARKET_READERS)
 
 
 def current_months(market: Market, participant_ids: Collection[int] | None = None) -> QuerySet[DeliveryMonth]:

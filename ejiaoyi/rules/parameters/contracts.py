@@ -192,3 +192,22 @@ REFERENCE_PRICES = Parameter[str](
     },
     fixed=True,
 )
+ONE_ROLE_IN_TRANSFERS = Parameter[bool](
+    "one_role_in_transfers",
+    gettext_noop("In a transfer round a participant either gives or takes contracts"),
+    Unit.SWITCH,
+    yunnan(44),
+    "false",
+    {Rulebook.YUNNAN: "true"},
+    fixed=True,
+    rulebooks=(Rulebook.YUNNAN,),
+)
+CLEANER_TRANSFERS_ONLY = Parameter[bool](
+    "cleaner_transfers_only",
+    gettext_noop("A clean plant's contract may not pass to a thermal plant"),
+    Unit.SWITCH,
+    yangtze(42),
+    "false",
+    {Rulebook.YANGTZE: "true"},
+    rulebooks=(Rulebook.YANGTZE,),
+)

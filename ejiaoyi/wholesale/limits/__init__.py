@@ -8,8 +8,8 @@ from ejiaoyi.wholesale.limits.holds import (
     over_limit,
     release,
     release_round,
-    require_room,
     reserve,
+    within_limits,
 )
 from ejiaoyi.wholesale.limits.inquiry import Occasion
 
@@ -23,6 +23,6 @@ __all__ = [
     "over_limit",
     "release",
     "release_round",
-    "require_room",
     "reserve",
+    "within_limits",
 ]

@@ -1,8 +1,10 @@
 """Showing the limits, and holding open bids against them."""
 
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from dataclasses import replace
+from datetime import date
 
 from django.db import transaction
 from django.utils.translation import gettext as _
@@ -14,15 +16,18 @@ from ejiaoyi.rules.articles import chongqing, qinghai, yangtze, yunnan
 from ejiaoyi.rules.parameters.limits import TWO_SIDED_IN_ONE_HOUR
 from ejiaoyi.rules.refusal import Refusal
 from ejiaoyi.wholesale.companies import company_of, is_natural
+from ejiaoyi.wholesale.curves import month_slot
 from ejiaoyi.wholesale.deals import Deal
 from ejiaoyi.wholesale.kinds import Product
-from ejiaoyi.wholesale.limits.allowances import Headroom, excess, period_label, require_within
+from ejiaoyi.wholesale.limits.allowances import Allowance, Headroom, excess, period_label, require_within
 from ejiaoyi.wholesale.limits.inquiry import Inquiry, Occasion
 from ejiaoyi.wholesale.limits.sides import require_green_party, require_side
 from ejiaoyi.wholesale.limits.strategies import allowances_for
+from ejiaoyi.wholesale.models.contracts import WholesaleContract
 from ejiaoyi.wholesale.models.positions import Hold
 from ejiaoyi.wholesale.models.rounds import Round
-from ejiaoyi.wholesale.slots import Side, Slot
+from ejiaoyi.wholesale.profiles import profile_at
+from ejiaoyi.wholesale.slots import HOURS, Side, Slot
 
 
 def _inquiry(
@@ -61,12 +66,29 @@ def lock_limits(participant_ids: Iterable[int]) -> dict[int, Participant]:
     return participants
 
 
-def require_room(
-    actor: Actor, participant: Participant, occasion: Occasion, side: Side, volumes: Mapping[Slot, int]
-) -> None:
-    """Refuse volumes beyond a limit. The caller holds `lock_limits` until it has recorded them."""
-    if volumes:
-        _require_room(_inquiry(actor, participant, occasion, side, list(volumes)), volumes)
+@contextmanager
+def within_limits(actor: Actor, contract: WholesaleContract, months: Collection[date]) -> Iterator[None]:
+    """Refuse a revision of a contract, made inside the block, that leaves a party further past a limit."""
+    parties = lock_limits(contract.parties.values()).values()
+    occasion = Occasion(actor.parameters, profile_at(actor), contract.cycle, contract.product)
+    slots = [month_slot(month, hour) for month in months for hour in HOURS]
+
+    def allowances() -> list[tuple[Participant, Allowance]]:
+        inquiries = (_inquiry(actor, party, occasion, side, slots) for party in parties for side in Side)
+        return [(inquiry.participant, each) for inquiry in inquiries for each in allowances_for(inquiry)]
+
+    before = allowances()
+    yield
+    for (party, was), (_party, now) in zip(before, allowances(), strict=True):
+        if now.used_wh - now.limit_wh > max(0, was.used_wh - was.limit_wh):
+            raise Refusal(
+                "over_limit",
+                _("This would leave %(name)s past a limit in %(period)s: %(limit)s."),
+                article=now.article,
+                name=party,
+                period=now.period,
+                limit=now.label,
+            )
 
 
 def _require_room(inquiry: Inquiry, volumes: Mapping[Slot, int]) -> None:

@@ -19,7 +19,7 @@ from ejiaoyi.rules.parameters import limits as figures
 from ejiaoyi.rules.parameters.contracts import GREEN_TIED_AT_BIDDING
 from ejiaoyi.rules.periods import HOURS, add_months, month_of, months_between
 from ejiaoyi.rules.units import WH_PER_KWH, floor_to
-from ejiaoyi.wholesale import baselines, green
+from ejiaoyi.wholesale import baselines, green, surplus
 from ejiaoyi.wholesale.companies import is_natural, represented_by
 from ejiaoyi.wholesale.curves import ALL_DAY, Curve, combine, day_slot, month_slot, year_slot
 from ejiaoyi.wholesale.kinds import YEARLY_CYCLES, Product
@@ -44,7 +44,8 @@ def _volume_limits(inquiry: Inquiry) -> Allowances:
     if is_grid and (natural or grid_sells_surplus(inquiry.occasion)):
         # The grid company's purchases and its surplus are separate trading units, so they are not netted.
         gross = (inquiry.exposure.contracted[inquiry.side], inquiry.exposure.bid[inquiry.side])
-        return _published_energy(inquiry, combine(*((1, curve) for curve in gross)))
+        used = combine(*((1, curve) for curve in gross))
+        return chain(_published_energy(inquiry, used), _monthly_surplus(inquiry))
     if not natural:
         return _net_position(inquiry)
     strategy = STRATEGIES[strategy_of(inquiry.parameters, inquiry.flow)]
@@ -79,6 +80,15 @@ def _published_energy(inquiry: Inquiry, used: Curve | None = None) -> Allowances
                 "capability", label, article, month_slot(month), published.energy_wh, used
             )
             yield replace(each, used_wh=each.used_wh + published.elsewhere_wh)
+
+
+def _monthly_surplus(inquiry: Inquiry) -> Allowances:
+    occasion = inquiry.occasion
+    if occasion.product == Product.SURPLUS and occasion.cycle not in YEARLY_CYCLES:
+        label, bid = _("Surplus beyond the annual contracts"), inquiry.exposure.bid[inquiry.side]
+        for month in (month for month in inquiry.months if month in inquiry.capabilities):
+            limit_wh = surplus.excess_wh(inquiry.parameters, inquiry.capabilities[month])
+            yield inquiry.allowance("surplus", label, chongqing(73), month_slot(month), limit_wh, bid)
 
 
 def _published_power(inquiry: Inquiry) -> Allowances:

@@ -87,6 +87,9 @@ class Proposal(Terms, Curves):
     def proposer_side(self) -> Side:
         return Side.SELL if self.proposer_id == self.seller_id else Side.BUY
 
+    def party(self, side: Side) -> Participant:
+        return self.seller if side is Side.SELL else self.buyer
+
     @property
     def addressee(self) -> Participant:
         return self.buyer if self.proposer_id == self.seller_id else self.seller
