@@ -3,7 +3,7 @@ from dataclasses import replace
 from datetime import date
 
 import pytest
-from PIL import Image
+from PIL import Image, ImageFile
 
 from ejiaoyi.accounts.actor import Actor
 from ejiaoyi.accounts.credit import record_credit, repair_credit
@@ -225,7 +225,8 @@ def picture(kind):
     [(PDF, "pdf"), (picture("PNG"), "png"), (picture("JPEG"), "jpg")],
     ids=["pdf", "png", "jpeg"],
 )
-def test_documents_are_judged_by_their_content(content, ending):
+def test_documents_are_judged_by_their_content(content, ending, monkeypatch):
+    monkeypatch.setattr(ImageFile, "LOAD_TRUNCATED_IMAGES", True)  # as it is once WeasyPrint is imported
     document = read_document(Paper.IDENTITY, io.BytesIO(content), "C:\\scans\\营业\n执照.html")
     assert document.name == f"营业执照.{ending}"
     with refused("document_unreadable"):

@@ -18,6 +18,7 @@ from ejiaoyi.rules.refusal import Refusal
 
 MAX_MEGABYTES = 10
 MAX_PIXELS = 100_000_000
+_JPEG_END = b"\xff\xd9"
 _SUFFIXES = {"application/pdf": "pdf", "image/png": "png", "image/jpeg": "jpg"}
 
 
@@ -58,17 +59,17 @@ def _media_type(content: bytes) -> str | None:
         return "application/pdf" if b"%%EOF" in content[-2048:] else None
     from PIL import Image
 
+    stream = io.BytesIO(content)
     try:
-        with Image.open(io.BytesIO(content), formats=("PNG", "JPEG")) as image:
+        with Image.open(stream, formats=("PNG", "JPEG")) as image:
             if image.width * image.height > MAX_PIXELS:
                 return None
             if image.format == "PNG":
                 image.verify()
                 return "image/png"
-            # A JPEG has no checksums, so only decoding shows that it is whole. The smallest scale will do.
-            image.draft("L", (1, 1))
-            image.load()
-            return "image/jpeg"
+            # Decoding proves nothing: WeasyPrint makes Pillow accept truncated images, process-wide.
+            # Opening stops where the picture's data begins, past any thumbnail with an end of its own.
+            return "image/jpeg" if content.find(_JPEG_END, stream.tell()) > 0 else None
     except (OSError, SyntaxError, ValueError, Image.DecompressionBombError):
         return None
 

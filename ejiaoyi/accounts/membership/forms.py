@@ -208,7 +208,10 @@ class UnitFields(forms.Form):
         label=_("Output under the renewables price mechanism"), required=False
     )
     project_code = forms.CharField(
-        label=_("Project code in the renewables register"), max_length=40, required=False
+        label=_("Project code in the renewables register"),
+        max_length=40,
+        required=False,
+        help_text=_("Needed to sell green power."),
     )
     is_captive = forms.BooleanField(label=_("Captive plant"), required=False)
 

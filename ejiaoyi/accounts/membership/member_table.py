@@ -52,6 +52,7 @@ COLUMNS = (
     _optional("resupplied", "转供电"),
     _optional("unit", "机组名称", "机组"),
     _optional("source", "电源类型", "发电类型"),
+    _optional("project_code", "建档立卡编码", "项目代码"),
     _optional("storage", "储能电量"),
     _optional("commercial_date", "商运日期", "投产日期"),
 )
@@ -190,6 +191,7 @@ class MemberReader:
             source=_one_of(record, "source", self.sources).value if kind == Kind.PLANT else "",
             storage_wh=record.wh("storage") if kind == Kind.STORAGE else 0,
             account_number=record.identifier("account"),
+            project_code=_text(record, "project_code", 40),
         )
 
 

@@ -29,6 +29,7 @@ from ejiaoyi.rules.units import WH_PER_KWH, WH_PER_MWH
 
 BOND_FEN = 30_000_000_00
 STORAGE_HOURS = 2
+RENEWABLES = (Source.HYDRO, Source.WIND, Source.SOLAR)
 AWAITING_REVIEW = Member(
     "qinghai-applicant-1", "qinghai", Kind.USER, "雪岭食品（虚构）", "QH", 3_600 * WH_PER_MWH, 1_600, "10"
 )
@@ -103,6 +104,7 @@ def _entry(world: World, member: Member) -> entry.Entry:
         member.source,
         storage_wh=member.capacity_kw * STORAGE_HOURS * WH_PER_KWH if member.kind == Kind.STORAGE else 0,
         account_number=member.account_number,
+        project_code=f"DEMO{member.account_number}" if member.source in RENEWABLES else "",
         commercial_date=commissioned_date,
     )
     return entry.Entry(
