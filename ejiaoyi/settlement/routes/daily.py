@@ -28,6 +28,7 @@ class DailyClearing(Report):
     access = READERS
     menu = Menu.SETTLEMENT
     rank = 15
+    template = "settlement/report.html"
     body_template = "settlement/daily.html"
     month = fields.MonthField(label=_("Settlement month"))
     participant = fields.RecordField(

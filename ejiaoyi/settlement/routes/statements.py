@@ -63,6 +63,12 @@ _AMOUNTS = [
 ]
 
 
+def _listed_title(statement: Statement) -> str:
+    """A corrected statement stays final, so the list has to say that its total no longer holds."""
+    is_corrected = statement.status == Status.FINAL and not statement.is_current
+    return f"{statement.title} · {gettext('since corrected')}" if is_corrected else statement.title
+
+
 class Statements(Resource[Statement]):
     slug = "statements"
     heading = _("Settlement statements")
@@ -78,7 +84,7 @@ class Statements(Resource[Statement]):
         col.Code("number", _("Statement number")),
         col.Month("month", _("Settlement month")),
         col.Named("participant", _("Participant")),
-        col.Text("title", _("Kind of statement")),
+        col.Text("title", _("Kind of statement"), _listed_title),
         col.Choice("book", _("Kind of statement"), BOOKS, on_page=False),
         col.Text("scope", "Tells apart a participant's statements of one kind", on_page=False),
         col.Integer("revision", "Revision", on_page=False),
@@ -230,6 +236,7 @@ class Workings(Report):
     on_record = "statements"
     heading = _("How a line comes about")
     access = READERS
+    template = "settlement/report.html"
     body_template = "settlement/workings.html"
     line = forms.IntegerField(min_value=1, initial=1, widget=forms.HiddenInput)
     page = forms.IntegerField(min_value=1, initial=1, widget=forms.HiddenInput)

@@ -1,4 +1,4 @@
-"""Settled months in every market: the earlier one final, the latest open for checking."""
+"""Settled months in every market: the earlier one final, with one refund, the latest open for checking."""
 
 from collections.abc import Iterator
 from datetime import date, timedelta
@@ -9,6 +9,9 @@ from ejiaoyi.accounts.models.logins import Role
 from ejiaoyi.accounts.parameters import publish_parameter
 from ejiaoyi.config.demo.cast import MARKET_NAMES
 from ejiaoyi.config.demo.world import SETTLEMENT_DAY, Event, World
+from ejiaoyi.metering.packing import Direction, unpack
+from ejiaoyi.metering.queries import current_readings
+from ejiaoyi.metering.storing import store_month
 from ejiaoyi.rules.parameters import statements as rules
 from ejiaoyi.rules.parameters.base import Parameter
 from ejiaoyi.rules.periods import add_months, at
@@ -28,6 +31,7 @@ _CHARGES: dict[Parameter[Any], str] = {
     rules.LEVIES_PRICE: "22",
     rules.LINE_LOSS_PCT: "3.5",
 }
+_CORRECTED = "qinghai-user-1"
 _CHECK_DAYS = "25"
 """Far longer than the rulebooks' default, so that a visitor finds a draft to check on any date."""
 
@@ -42,6 +46,12 @@ def events(world: World) -> Iterator[Event]:
                 yield Event(at(day, 16), partial(_object, world, market, month))
             else:
                 yield Event(at(day + timedelta(days=1), 10), partial(_confirm_all, world, market, month))
+    month = world.settled_months[0]
+    day = add_months(month, 1).replace(day=16)
+    yield Event(at(day, 9), partial(_correct_readings, world, month))
+    # The retailer confirms first, and then its user.
+    for hour in (14, 15):
+        yield Event(at(day, hour), partial(_confirm_all, world, _CORRECTED.partition("-")[0], month))
 
 
 def _publish_parameters(world: World, market: str) -> None:
@@ -53,6 +63,17 @@ def _publish_parameters(world: World, market: str) -> None:
 
 def _settle(world: World, market: str, month: date) -> None:
     running.start_run(world.official(market, Role.CLERK), month)
+
+
+def _correct_readings(world: World, month: date) -> None:
+    user, market = world.participant(_CORRECTED), _CORRECTED.partition("-")[0]
+    readings = current_readings(user.market).filter(account__participant=user, month=month, missing_hours=0)
+    corrected = {each.account: unpack(each.hours) * 97 // 100 for each in readings if each.hours}
+    if corrected:
+        store_month(
+            world.actor(f"{market}-grid-1"), month, corrected, Direction.IMPORT, reason="电能表校验偏快 3%"
+        )
+        running.start_run(world.official(market, Role.CLERK), month, "电网企业校验电能表后更正了计量数据")
 
 
 def _drafts(world: World, market: str, month: date) -> list[Statement]:
