@@ -92,9 +92,8 @@ def _open_wh(world: World, member: Member, month: date, least_percent: int) -> I
     else:
         expected = loads.hourly_wh(world, member, month).sum(axis=0)
     held = net_bought(participant.pk, month).sum(axis=0)
-    return np.maximum(
-        expected + (held if member.kind == Kind.PLANT else -held), expected * least_percent // 100
-    )
+    open_wh: IntArray = expected + (held if member.kind == Kind.PLANT else -held)
+    return open_wh.clip(expected * least_percent // 100)
 
 
 def volumes(

@@ -40,7 +40,7 @@ def maximise(variables: Sequence[Variable], limits: Sequence[float]) -> Floats:
     best = np.array(solution.col_value)
     # The optimal answers differ only where a variable's reduced cost is zero, and all of them
     # keep every row with a non-zero dual at its limit.
-    free = np.flatnonzero(np.abs(solution.col_dual) < _ZERO)
+    free = np.flatnonzero(np.abs(solution.col_dual) < _ZERO).tolist()
     binding = np.abs(solution.row_dual) >= _ZERO
     if len(free) > binding.sum():
         left = limit - np.array(solution.row_value)
@@ -69,8 +69,8 @@ def _even_out(variables: Sequence[Variable], floor: Floats, limit: Floats) -> Fl
     solver = _load(variables, [0.0] * len(variables), floor, limit)
     solver.setOptionValue("qp_iteration_limit", _TIE_BREAK_ITERATIONS)
     solver.setOptionValue("qp_regularization_value", 1e-10)
-    triangle = np.array(starts, np.int32), np.array(rows, np.int32), np.array(values)
-    solver.passHessian(len(variables), len(values), highspy.HessianFormat.kTriangular, *triangle)
+    triangular = int(highspy.HessianFormat.kTriangular)
+    solver.passHessian(len(variables), len(values), triangular, starts, rows, np.array(values))
     return np.array(solver.getSolution().col_value) if _solves(solver) else None
 
 
@@ -93,7 +93,8 @@ def _load(variables: Sequence[Variable], costs: list[float], floor: Floats, limi
     model.a_matrix_.index_ = [row for variable in variables for row, _ in variable.entries]
     model.a_matrix_.value_ = [value for variable in variables for _, value in variable.entries]
     solver = highspy.Highs()
-    for option, value in {"output_flag": False, "threads": 1, "presolve": "off"}.items():
-        solver.setOptionValue(option, value)
+    solver.silent()
+    solver.setOptionValue("threads", 1)
+    solver.setOptionValue("presolve", "off")
     solver.passModel(model)
     return solver

@@ -138,3 +138,24 @@ class ResultAcceptance(models.Model):
 
     def __str__(self) -> str:
         return str(self.participant)
+
+
+class SettlementConsent(models.Model):
+    """A party's consent to settle curtailed volume with a counterparty as if it had flowed (Yunnan 116)."""
+
+    round = models.ForeignKey(Round, models.PROTECT, related_name="settlement_consents")
+    participant = models.ForeignKey(Participant, models.PROTECT, related_name="+")
+    counterparty = models.ForeignKey(Participant, models.PROTECT, related_name="+")
+    volume_wh = models.PositiveBigIntegerField()
+    given_at = models.DateTimeField()
+
+    class Meta:
+        constraints = [
+            models.UniqueConstraint(
+                name="one_consent_a_pair", fields=["round", "participant", "counterparty"]
+            )
+        ]
+        triggers = append_only()
+
+    def __str__(self) -> str:
+        return f"{self.participant} - {self.counterparty}"

@@ -143,15 +143,11 @@ class TransferPaths(Resource[TransferPath]):
         return self.actor.market.transfer_paths.all()
 
 
-class PublishPath(Action):
-    slug = "publish"
-    on_list = "transfer-paths"
-    heading = _("Publish a path")
+class PathForm(Action):
     intro = _("Rounds that have opened keep the figures that they opened with.")
     done = _("The path is published.")
     access = ties.NETWORK_KEEPERS
     tone = "primary"
-    name = forms.CharField(label=_("Transfer path"), max_length=60)
     origin = fields.ChoiceField(PROVINCES, label=_("Sending province"))
     destination = fields.ChoiceField(PROVINCES, label=_("Receiving province"))
     export_tariff = fields.PriceField(label=_("Export tariff"))
@@ -191,12 +187,18 @@ class PublishPath(Action):
         )
 
 
-class RevisePath(PublishPath):
+class PublishPath(PathForm):
+    slug = "publish"
+    on_list = "transfer-paths"
+    heading = _("Publish a path")
+    name = forms.CharField(label=_("Transfer path"), max_length=60)
+    field_order = ["name"]
+
+
+class RevisePath(PathForm):
     slug = "revise"
-    on_list = ""
     on_record = "transfer-paths"
     heading = _("Revise the path")
-    name = None  # type: ignore[assignment]
 
     def prepare(self) -> None:
         super().prepare()

@@ -120,7 +120,7 @@ class PlaceOrder(Action):
 
     def preview(self) -> dict[str, Any]:
         slot, side = self.cleaned_data.get("period"), self.cleaned_data.get("side")
-        if slot not in self.record.slots() or not side or self.record.method != Method.CONTINUOUS:
+        if not slot or not side or slot not in self.record.slots() or self.record.method != Method.CONTINUOUS:
             return {}
         grid = desk.grid(self.actor, self.record, Side(side), [slot])
         return {

@@ -107,7 +107,9 @@ class RoundResult(ByPeriod, Report):
                 (_("Supply curve"), supply, charts.AMBER),
             )
         ]
-        crossing = None if totals.price is None else (mwh(totals.matched_wh), yuan(totals.price))
+        # Over several paths there is no one price, and the two sides bid at different ends.
+        meets = len(self.record.paths) <= 1
+        crossing = None if totals.price is None or not meets else (mwh(totals.matched_wh), yuan(totals.price))
         title = gettext("Supply and demand, %(period)s") % {"period": slot_label(slot)}
         chart = charts.steps(title, curves, x_unit=_("MWh"), y_unit=_("yuan/MWh"), crossing=crossing)
         return {"demand": demand, "supply": supply, "curves": chart}

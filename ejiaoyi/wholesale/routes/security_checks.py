@@ -7,7 +7,7 @@ from django import forms
 from django.db.models import QuerySet, Sum
 from django.utils.translation import gettext_lazy as _
 
-from ejiaoyi.accounts.access import DISPATCHER, LOGGED_IN, OPERATOR, OVERSEERS, traders
+from ejiaoyi.accounts.access import DISPATCHER, LOGGED_IN, OPERATOR, OVERSEERS, signatories, traders
 from ejiaoyi.accounts.actor import Actor
 from ejiaoyi.accounts.models.participants import Participant
 from ejiaoyi.accounts.web import columns as col
@@ -17,7 +17,7 @@ from ejiaoyi.rules.parameters.rounds import AGREED_CURTAILMENT, CURTAILMENT_ORDE
 from ejiaoyi.wholesale.models.network import Tie
 from ejiaoyi.wholesale.models.results import AgreedCut, Finding, Match
 from ejiaoyi.wholesale.models.rounds import UNPUBLISHED, Round, RoundStatus
-from ejiaoyi.wholesale.trading import curtailing, security
+from ejiaoyi.wholesale.trading import agreed_cuts, curtailing, security
 from ejiaoyi.wholesale.trading.forms import volume_field
 from ejiaoyi.wholesale.trading.wording import band_label
 
@@ -240,7 +240,7 @@ class ProposeCut(Action):
         dict[str, Any](self.fields)["buyer"].queryset = self._buyers(self.actor)
 
     def perform(self) -> AgreedCut:
-        return curtailing.propose_cut(
+        return agreed_cuts.propose_cut(
             self.actor, self.record, self.cleaned_data["buyer"], self.cleaned_data["mwh"]
         )
 
@@ -276,7 +276,31 @@ class AcceptCut(Action):
         return actor.acts_for(record.buyer_id) and record.accepted_at is None and _takes_plans(record.finding)
 
     def perform(self) -> None:
-        curtailing.accept_cut(self.actor, self.record)
+        agreed_cuts.accept_cut(self.actor, self.record)
+
+
+class KeepForSettlement(Action):
+    slug = "keep-for-settlement"
+    on_record = "rounds"
+    heading = _("Keep curtailed volume as a settlement contract")
+    intro = _(
+        "If both of you consent before the result is confirmed, it is settled although it does not flow."
+    )
+    done = _("Your consent is recorded.")
+    access = signatories()
+    counterparty = fields.RecordField(Participant, label=_("Counterparty"))
+
+    @classmethod
+    def offered(cls, actor: Actor, record: Round) -> bool:
+        return agreed_cuts.convertible(actor, record).exists()
+
+    def prepare(self) -> None:
+        pairs = agreed_cuts.convertible(self.actor, self.record).values_list("seller", "buyer").distinct()
+        others = {pk for pair in pairs for pk in pair} - {self.actor.own.pk}
+        dict[str, Any](self.fields)["counterparty"].queryset = Participant.objects.filter(pk__in=others)
+
+    def perform(self) -> None:
+        agreed_cuts.keep_for_settlement(self.actor, self.record, self.cleaned_data["counterparty"])
 
 
 ROUTES = [
@@ -289,4 +313,5 @@ ROUTES = [
     ProposeCut,
     AgreedCuts,
     AcceptCut,
+    KeepForSettlement,
 ]

@@ -10,15 +10,15 @@ from ejiaoyi.accounts import access, audit, inbox
 from ejiaoyi.accounts.actor import Actor
 from ejiaoyi.accounts.locks import lock_name
 from ejiaoyi.accounts.models.participants import Participant, Source
-from ejiaoyi.rules.parameters.rounds import AGREED_CURTAILMENT, CURTAIL_BY_CAPACITY, CURTAILMENT_ORDER
-from ejiaoyi.rules.refusal import Forbidden, Refusal
+from ejiaoyi.rules.parameters.rounds import CURTAIL_BY_CAPACITY, CURTAILMENT_ORDER
+from ejiaoyi.rules.refusal import Refusal
 from ejiaoyi.rules.splitting import split
-from ejiaoyi.rules.units import floor_to, format_mwh
+from ejiaoyi.rules.units import floor_to
 from ejiaoyi.wholesale import limits
 from ejiaoyi.wholesale.clearing.curtailment import THERMAL, Claim, curtail
 from ejiaoyi.wholesale.clearing.lots import LOT_WH
 from ejiaoyi.wholesale.clearing.network import MILLION, TieRoom
-from ejiaoyi.wholesale.models.results import AgreedCut, Finding, Match
+from ejiaoyi.wholesale.models.results import Finding, Match
 from ejiaoyi.wholesale.models.rounds import UNPUBLISHED, Round, RoundStatus
 from ejiaoyi.wholesale.slots import Side, Slot
 from ejiaoyi.wholesale.trading import gate, ties
@@ -130,44 +130,6 @@ def fit_to_limits(actor: Actor, round: Round) -> None:
             excesses_wh = limits.over_limit(round)
 
 
-@transaction.atomic
-def propose_cut(actor: Actor, finding: Finding, buyer: Participant, volume_wh: int) -> AgreedCut:
-    """As a seller, offer to meet a finding from one's negotiated trades with `buyer`."""
-    _require_waiting(actor, finding)
-    held_wh = sum(match.volume_wh for match in _negotiated(concerned(finding), actor.own.pk, buyer.pk))
-    most_wh = min(held_wh, finding.excess_wh)
-    if not 0 < volume_wh <= most_wh or volume_wh % LOT_WH:
-        message = _("Up to %(volume)s MWh of your negotiated trades with this buyer can be cut.")
-        article = AGREED_CURTAILMENT.article(actor.rulebook)
-        raise Refusal("bad_cut", message, article=article, field="mwh", volume=format_mwh(most_wh))
-    # A new plan is a new record, so that the buyer can only accept the figure that it saw.
-    finding.agreed_cuts.filter(seller=actor.own, buyer=buyer).delete()
-    cut = finding.agreed_cuts.create(seller=actor.own, buyer=buyer, volume_wh=volume_wh)
-    audit.record(actor, gettext_noop("Curtailment plan proposed"), cut, volume_wh=volume_wh)
-    asked = gettext_noop("%(name)s asks you to accept a curtailment plan in “%(round)s”.")
-    inbox.notify(actor, buyer, asked, subject=finding.round, name=actor.own, round=finding.round)
-    return cut
-
-
-@transaction.atomic
-def accept_cut(actor: Actor, cut: AgreedCut) -> None:
-    """As the buyer, accept the plan as it was shown."""
-    _require_waiting(actor, cut.finding)
-    if not actor.acts_for(cut.buyer_id):
-        raise Forbidden("forbidden", _("Only the buyer can accept this plan."))
-    AgreedCut.objects.filter(pk=cut.pk).update(accepted_at=actor.now)
-    audit.record(actor, gettext_noop("Curtailment plan accepted"), cut, volume_wh=cut.volume_wh)
-
-
-def _require_waiting(actor: Actor, finding: Finding) -> None:
-    actor.require(access.traders())
-    lock_results(actor, finding.round, RoundStatus.CHECKED)
-    finding.refresh_from_db(fields=["cut_wh"])
-    if finding.cut_wh is not None or not finding.round.parameters[AGREED_CURTAILMENT]:
-        message = _("The parties can no longer choose how this finding is met.")
-        raise Refusal("no_agreed_cuts", message, article=AGREED_CURTAILMENT.article(actor.rulebook))
-
-
 def _apply(finding: Finding, matches: Sequence[Match]) -> None:
     round = finding.round
     shares: list[tuple[Sequence[Match], int]] = [(matches, finding.excess_wh)]
@@ -181,7 +143,7 @@ def _apply(finding: Finding, matches: Sequence[Match]) -> None:
     for own, excess_wh in shares:
         left_wh = excess_wh
         for cut in agreed:
-            left_wh -= _cut(round, _negotiated(own, cut.seller_id, cut.buyer_id), min(cut.volume_wh, left_wh))
+            left_wh -= _cut(round, negotiated(own, cut.seller_id, cut.buyer_id), min(cut.volume_wh, left_wh))
         _cut(round, own, left_wh)
 
 
@@ -199,7 +161,7 @@ def _by_capacity(excess_wh: int, held_wh: Mapping[Participant, int]) -> dict[Par
     return cuts_wh
 
 
-def _negotiated(matches: Sequence[Match], seller_id: int, buyer_id: int) -> list[Match]:
+def negotiated(matches: Sequence[Match], seller_id: int, buyer_id: int) -> list[Match]:
     return [m for m in matches if m.proposal_id and (m.seller_id, m.buyer_id) == (seller_id, buyer_id)]
 
 

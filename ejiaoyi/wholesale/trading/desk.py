@@ -119,8 +119,8 @@ def depth(round: Round, slot: Slot, side: Side) -> list[dict[str, Any]]:
 def add_listing_totals(listings: Sequence[Listing]) -> None:
     """Set `listed_wh`, `open_wh`, `lowest_price` and `highest_price` on each listing, in one query."""
     lines = Q(bids__is_take=False)
-    totals = Listing.objects.filter(pk__in=[listing.pk for listing in listings]).values("pk")
-    totals = totals.annotate(
+    chosen = Listing.objects.filter(pk__in=[listing.pk for listing in listings])
+    totals = chosen.values("pk").annotate(
         listed_wh=Sum("bids__volume_wh", filter=lines),
         open_wh=Sum("bids__left_wh", filter=lines & Q(bids__status=BidStatus.STANDING), default=0),
         lowest_price=Min("bids__price", filter=lines),

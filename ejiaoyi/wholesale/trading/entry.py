@@ -1,7 +1,7 @@
 """Lines of volume and price as a trader enters them, and the checks that all methods apply to them."""
 
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from datetime import date
@@ -75,7 +75,7 @@ def tradable_slots(actor: Actor, round: Round) -> list[Slot]:
     return sorted(slots, key=lambda slot: (slot.start_date, slot.days is Days.REST, slot.band))
 
 
-def require_method(round: Round, methods: Iterable[Method]) -> None:
+def require_method(round: Round, methods: Collection[str]) -> None:
     if round.method not in methods:
         raise Refusal(
             "wrong_method",
@@ -88,7 +88,7 @@ def require_method(round: Round, methods: Iterable[Method]) -> None:
 def enter(
     actor: Actor,
     round: Round,
-    methods: Iterable[Method],
+    methods: Collection[str],
     *,
     exclusive: bool = False,
     book: Slot | None = None,

@@ -22,7 +22,7 @@ from ejiaoyi.wholesale.trading.curtailing import lock_results
 from ejiaoyi.wholesale.trading.terms import check_closing_time
 
 INTERVENTION = Basis(qinghai(196), chongqing(121), yunnan(71), yangtze(139))
-BEFORE_CLEARING = (RoundStatus.ANNOUNCED, RoundStatus.OPEN, RoundStatus.PAUSED)
+BEFORE_CLEARING: tuple[RoundStatus, ...] = (RoundStatus.ANNOUNCED, RoundStatus.OPEN, RoundStatus.PAUSED)
 CANCELLABLE = tuple(
     status for status, following in NEXT_STATUSES.items() if RoundStatus.CANCELLED in following
 )

@@ -135,7 +135,7 @@ def _why(bid: Bid, fill: Totals, period: ClearedPeriod | None) -> str:
 
 
 def _why_full(bid: Bid, period: ClearedPeriod | None) -> str:
-    last = period and (period.last_buy_price if bid.is_buy else period.last_sell_price)
+    last = None if period is None else period.last_buy_price if bid.is_buy else period.last_sell_price
     if last is None or bid.price is None or bid.round.paths:
         return _("Filled in full.")
     text = _("Filled in full: your price was as good as or better than the last one matched, %(price)s.")

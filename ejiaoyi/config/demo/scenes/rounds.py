@@ -17,6 +17,7 @@ from ejiaoyi.rules.periods import add_months, at, end_of, month_of
 from ejiaoyi.rules.units import WH_PER_MWH
 from ejiaoyi.wholesale.kinds import Cycle, Product
 from ejiaoyi.wholesale.methods import Method
+from ejiaoyi.wholesale.models.bids import Listing
 from ejiaoyi.wholesale.models.rounds import Round
 from ejiaoyi.wholesale.slots import Block, Side
 from ejiaoyi.wholesale.trading import announcing, calendar, closing, continuous, listings, ties
@@ -199,7 +200,7 @@ def _list(world: World, round: Round, percent: int) -> None:
     listers, taker = sellers[1:3], buyers[-1]
     if round.product == Product.AGENCY:
         listers, taker, percent = world.members(round.market.code, Kind.GRID), sellers[3], 100
-    posted = []
+    posted: list[Listing] = []
     for member in listers:
         side = trading.side_of(member)
         priced_as = taker if round.paths else member
