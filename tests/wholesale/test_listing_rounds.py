@@ -7,15 +7,16 @@ import pytest
 from ejiaoyi.accounts.models.participants import Kind
 from ejiaoyi.config.calculations import results_of
 from ejiaoyi.rules.refusal import Refusal
+from ejiaoyi.wholesale import capabilities
 from ejiaoyi.wholesale.models.bids import Listing
-from ejiaoyi.wholesale.queries import month_contracts
+from ejiaoyi.wholesale.queries import month_contracts, net_bought
 from ejiaoyi.wholesale.slots import Side
 from ejiaoyi.wholesale.trading import replay
 from ejiaoyi.wholesale.trading.listings import post_listing, take_listing, withdraw_listing, withdraw_take
 from ejiaoyi.wholesale.trading.sealed import submit_bids
-from tests.factories import make_market
+from tests.factories import client_of, make_market
 from tests.support import race, refused
-from tests.wholesale.contract_factories import MWH
+from tests.wholesale.contract_factories import MWH, make_contract
 from tests.wholesale.round_factories import make_path, make_round
 from tests.wholesale.trading_steps import (
     APRIL,
@@ -167,3 +168,28 @@ def test_two_takers_at_once_cannot_oversell_a_listing():
     )
     assert sorted(isinstance(each, Refusal) for each in raced) == [False, True]
     assert volumes(round) == [60]
+
+
+def test_chongqings_surplus_is_listed_at_the_auctions_price(clock):
+    market = make_market("chongqing")
+    auction, seller, user, grid = make_round(market), plant(market), buyer(market), buyer(market, Kind.GRID)
+    submit_bids(seller, auction, [sell(5, 380)])
+    submit_bids(user, auction, [buy(5, 400)])
+    clear(auction, clock)
+    capabilities.publish_capability(grid, grid.own, "generation", [APRIL], energy_wh=2400 * MWH)
+    round = make_round(market, "listing", product="surplus", listing_side="sell")
+    assert 'value="390"' in client_of(grid).get(f"/rounds/{round.pk}/list/").text
+    for line in (sell("100.1"), sell(1, slot=hour(8))):
+        with refused("over_surplus"):
+            post_listing(grid, round, [line])
+    take_listing(user, post_listing(grid, round, [sell(100, 999)]), {hour(): 40 * MWH})
+    assert traded(confirm(round, clock)) == [(grid.own.pk, user.own.pk, 40, 390)]
+
+
+def test_a_plant_lists_its_contract_volume_for_transfer(market, clock):
+    round = make_round(market, "two_way_listing", product="transfer", allocation="time")
+    holder, other, user = plant(market), plant(market), buyer(market)
+    make_contract(holder.own, user.own, APRIL, MWH, 300_00)
+    take_listing(other, post_listing(holder, round, [buy(30, 280)]), 30 * MWH)
+    confirm(round, clock)
+    assert [net_bought(each.own.pk, APRIL)[:, 7].sum() for each in (holder, other)] == [0, -30 * MWH]

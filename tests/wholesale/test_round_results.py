@@ -10,11 +10,12 @@ from ejiaoyi.rules.periods import at
 from ejiaoyi.wholesale.models.contracts import WholesaleContract
 from ejiaoyi.wholesale.queries import net_bought
 from ejiaoyi.wholesale.slots import Side
-from ejiaoyi.wholesale.trading import curtailing, interventions, progress, results, security
+from ejiaoyi.wholesale.trading import agreed_cuts, curtailing, interventions, progress, results, security
 from ejiaoyi.wholesale.trading.continuous import place_orders
 from ejiaoyi.wholesale.trading.sealed import submit_bids
-from tests.factories import make_market, official
+from tests.factories import client_of, make_market, official
 from tests.support import refused
+from tests.wholesale import negotiation_steps
 from tests.wholesale.contract_factories import MWH
 from tests.wholesale.round_factories import make_path, make_round
 from tests.wholesale.trading_steps import (
@@ -203,3 +204,54 @@ def test_cancelling_a_published_result_makes_no_contract_and_frees_the_limits(ma
     interventions.cancel_round(official(market), round, "collusion")
     assert advance(market, clock, "2027-03-20 09:00") == "cancelled"
     assert (room_mwh(seller, round, Side.SELL), WholesaleContract.objects.count()) == (3000, 0)
+
+
+def test_in_yunnan_an_agreed_plan_is_cut_before_the_latest_trade(clock):
+    market = make_market("yunnan")
+    round, seller, early, late = make_round(market, "bilateral"), plant(market), buyer(market), buyer(market)
+    for user in (early, late):
+        negotiation_steps.agree(negotiation_steps.sell(round, seller.own, user.own, mwh=720))
+        clock.advance(minutes=1)
+    finding = fail_check(clear(round, clock), 480, plants=[seller.own])
+    with refused("bad_cut"):
+        agreed_cuts.propose_cut(seller, finding, early.own, 481 * MWH)
+    plan = agreed_cuts.propose_cut(seller, finding, early.own, 120 * MWH)
+    with refused("forbidden"):
+        agreed_cuts.accept_cut(seller, plan)
+    for actor, path in (
+        (seller, f"security-findings/{finding.pk}/propose-cut"),
+        (early, f"rounds/{round.pk}"),
+    ):
+        assert "urtailment plan" in client_of(actor).get(f"/{path}/").text
+    assert client_of(early).post(f"/curtailment-plans/{plan.pk}/accept/").status_code == 302
+    curtailing.curtail_round(official(market), round)
+    publish(round, clock)
+
+    def left_mwh():
+        return [sum(mwh for _s, to, mwh, _p in traded(round) if to == user.own.pk) for user in (early, late)]
+
+    assert left_mwh() == [600, 360]
+    agreed_cuts.keep_for_settlement(seller, round, early.own)
+    assert left_mwh() == [600, 360]
+    reply = client_of(early).post(f"/rounds/{round.pk}/keep-for-settlement/", {"counterparty": seller.own.pk})
+    assert (reply.status_code, left_mwh()) == (302, [720, 360])
+    clock.set(round.due_at)
+    results.confirm_if_due(official(market), round)
+    assert [net_bought(user.own.pk, APRIL).sum() for user in (early, late)] == [720 * MWH, 360 * MWH]
+
+
+def test_the_exchange_intervenes_through_its_pages(market):
+    round, client = make_round(market), client_of(official(market))
+    for action, values in [
+        ("pause", {}),
+        ("extend", {"closes_at": "2027-03-06T12:00"}),
+        ("resume", {}),
+        ("control-prices", {"price_floor": "100", "price_cap": "500"}),
+        ("cancel", {}),
+    ]:
+        path = f"/rounds/{round.pk}/{action}/"
+        assert path in client.get(f"/rounds/{round.pk}/").text
+        assert client.get(path).status_code == 200
+        assert client.post(path, {"reason": "a fault", **values}).status_code == 302
+    round.refresh_from_db()
+    assert (round.status, round.closes_at, round.price_cap) == ("cancelled", at(date(2027, 3, 6), 12), 500_00)

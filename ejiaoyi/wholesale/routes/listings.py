@@ -1,5 +1,6 @@
 """Listings: posting one, seeing them all, and taking one."""
 
+from contextlib import suppress
 from typing import Any
 
 from django.db.models import QuerySet
@@ -19,7 +20,7 @@ from ejiaoyi.wholesale.kinds import SIDE_CHOICES, Product
 from ejiaoyi.wholesale.methods import Method
 from ejiaoyi.wholesale.models.bids import Listing
 from ejiaoyi.wholesale.models.rounds import Round
-from ejiaoyi.wholesale.slots import Side
+from ejiaoyi.wholesale.slots import Side, Slot
 from ejiaoyi.wholesale.trading import desk, entry, listings
 from ejiaoyi.wholesale.trading.forms import GridAction, LinesField, Period, is_open, volume_field
 from ejiaoyi.wholesale.trading.wording import band_label, slot_label
@@ -127,6 +128,13 @@ class PostListing(GridAction):
         super().prepare()
         if self.record.product != Product.GREEN:
             del self.fields["environmental_price"]
+
+    def suggested(self) -> dict[Slot, desk.Step]:
+        if self.record.product == Product.SURPLUS:
+            # Without a forecast the grid starts empty, and posting it says what is missing.
+            with suppress(Refusal):
+                return dict(listings.surplus_offer(self.record))
+        return {}
 
     def perform(self) -> Listing:
         value = self.cleaned_data.get("environmental_price") or 0

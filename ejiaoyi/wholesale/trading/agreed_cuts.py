@@ -120,7 +120,7 @@ def _restore(actor: Actor, round: Round, cut: QuerySet[Match]) -> None:
     require_may_trade(actor, *participants.values())
     for (pk, side), by_slot in volumes_wh.items():
         try:
-            limits.require_room(actor, participants[pk], limits.Occasion.of(actor, round), side, by_slot)
+            limits.reserve(actor, participants[pk], round, side, by_slot)
         except Refusal as refusal:
             if actor.acts_for(pk):
                 raise

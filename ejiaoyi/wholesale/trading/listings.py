@@ -16,6 +16,7 @@ from ejiaoyi.rules.periods import format_instant
 from ejiaoyi.rules.refusal import Refusal
 from ejiaoyi.rules.splitting import split
 from ejiaoyi.rules.units import format_mwh, mean_price
+from ejiaoyi.wholesale import surplus
 from ejiaoyi.wholesale.kinds import YEARLY_CYCLES, Product
 from ejiaoyi.wholesale.methods import AUCTIONS, LISTINGS, METHOD_BASIS, Method
 from ejiaoyi.wholesale.models.bids import Bid, BidStatus, Listing
@@ -35,7 +36,9 @@ def post_listing(actor: Actor, round: Round, lines: Sequence[Line], environmenta
     """
     participant = entry.enter(actor, round, LISTINGS, exclusive=True)
     _require_listing_time(actor, round)
-    if entry.takes_prices(round, participant):
+    if round.product == Product.SURPLUS:
+        lines = _as_surplus(round, lines)
+    elif entry.takes_prices(round, participant):
         lines = [_at_market_price(round, line) for line in lines]
     entry.admit(actor, round, participant, lines, priced=True)
     side = lines[0].side
@@ -163,8 +166,30 @@ def _take_lines(
     return lines
 
 
+def surplus_offer(round: Round) -> dict[Slot, tuple[int, int]]:
+    """The volume and price of each hour of surplus priority generation that can be listed."""
+    blocks = surplus.monthly_offer(round.market, round.start_date)
+    return {
+        each.slot: (each.volume_wh, each.price)
+        for each in blocks
+        if each.volume_wh and each.price is not None
+    }
+
+
+def _as_surplus(round: Round, lines: Sequence[Line]) -> list[Line]:
+    offer, priced = surplus_offer(round), []
+    for line in lines:
+        volume_wh, price = offer.get(line.slot, (0, None))
+        with line.at_fault():
+            if line.volume_wh > volume_wh:
+                message = _("Up to %(volume)s MWh of surplus has an auction price and can be listed.")
+                raise Refusal("over_surplus", message, article=chongqing(73), volume=format_mwh(volume_wh))
+        priced.append(replace(line, price=price))
+    return priced
+
+
 def _at_market_price(round: Round, line: Line) -> Line:
-    """The grid company lists volumes, and the auctions price them (Chongqing 69, 70, 74)."""
+    """The grid company lists volumes, and the auctions price them (Chongqing 69, 70)."""
     with line.at_fault():
         auctioned = Match.objects.filter(
             round__market=round.market,

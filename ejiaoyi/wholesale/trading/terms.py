@@ -145,7 +145,7 @@ def _check_product(round: Round) -> None:
         Product.DIRECT: set(Method),
         Product.FUSED: set(Method) if round.cycle in INTRA_MONTH_CYCLES else set(),
         Product.AGENCY: {Method.LISTING} if grid_takes_prices else set(Method),
-        Product.SURPLUS: {Method.LISTING} if grid_takes_prices else set(),
+        Product.SURPLUS: {Method.LISTING} if grid_takes_prices and round.cycle == Cycle.MONTHLY else set(),
         Product.TRANSFER: {Method.BILATERAL, *LISTINGS},
         Product.BUY_BACK: {Method.BILATERAL},
         Product.PRIORITY: set(),
