@@ -157,7 +157,7 @@ def _move_positions(signed_rows: Iterable[tuple[int, DeliveryMonth]]) -> None:
         unique_fields=["participant", "month"],
         update_fields=_POSITION_ARRAYS,
     )
-    deltas_wh = {}
+    deltas_wh: dict[tuple[int, date], int] = {}
     for participant_id, by_month in bonded.items():
         payer = company_of(participants[participant_id]).home or participants[participant_id]
         deltas_wh |= {(payer.pk, month): delta_wh for month, delta_wh in by_month.items()}

@@ -17,7 +17,7 @@ from ejiaoyi.wholesale.curves import empty_month, unpack
 from ejiaoyi.wholesale.models.contracts import Cause
 from ejiaoyi.wholesale.models.positions import Hold, Position
 from ejiaoyi.wholesale.models.proposals import Proposal
-from ejiaoyi.wholesale.models.rounds import RoundStatus
+from ejiaoyi.wholesale.models.rounds import Round, RoundStatus
 
 
 def commitments(participant: Participant, from_date: date, until_month: date = date.max) -> list[str]:
@@ -33,15 +33,13 @@ def commitments(participant: Participant, from_date: date, until_month: date = d
     holds = Hold.objects.filter(
         participant=participant, round__end_date__gt=from_date, round__start_date__lt=until_month
     )
-    rounds = (
-        holds.exclude(round__status=RoundStatus.CANCELLED).values_list("round__name", flat=True).distinct()
-    )
+    rounds = Round.objects.filter(pk__in=holds.values("round")).exclude(status=RoundStatus.CANCELLED)
     return [
         *(
             _("Wholesale contract %(number)s still has energy to deliver.") % {"number": each}
             for each in contracts
         ),
-        *(_("Bids in %(round)s are still open.") % {"round": name} for name in rounds),
+        *(_("Bids in %(round)s are still open.") % {"round": each} for each in rounds),
     ]
 
 

@@ -61,7 +61,9 @@ def assess(actor: Actor, month: date) -> int:
         with suppress(Refusal):
             forecast_wh = outlook_of(then, trader, flow, month).energy_wh(month)
             tolerated_wh = metered_wh * parameters[figures.FORECAST_MISS_SHARE] / 100
-            if abs(forecast_wh - metered_wh) > max(parameters[figures.FORECAST_MISS_VOLUME], tolerated_wh):
+            if abs(forecast_wh - metered_wh) > max(
+                parameters[figures.FORECAST_MISS_VOLUME], int(tolerated_wh)
+            ):
                 misses.append(
                     ForecastMiss.objects.create(
                         market=actor.market,

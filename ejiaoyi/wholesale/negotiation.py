@@ -4,8 +4,9 @@ A proposal holds its proposer's limit from the start, and the other party's only
 """
 
 from dataclasses import replace
-from datetime import date
+from datetime import date, timedelta
 
+import numpy as np
 from django.db import transaction
 from django.db.models import Q
 from django.utils.translation import gettext as _
@@ -196,9 +197,9 @@ def _submit(actor: Actor, proposal: Proposal, offer: Offer) -> Proposal:
     days = [
         month.replace(day=int(row) + 1)
         for month in volumes
-        for row in volumes[month].any(axis=1).nonzero()[0]
+        for row in np.flatnonzero(volumes[month].any(axis=1))
     ]
-    proposal.start_date, proposal.end_date = days[0], date.fromordinal(days[-1].toordinal() + 1)
+    proposal.start_date, proposal.end_date = days[0], days[-1] + timedelta(1)
     proposal.market, proposal.proposer, proposal.proposed_at = actor.market, actor.own, actor.now
     proposal.volume_wh, proposal.note = total_wh(volumes), offer.note
     proposal.packed_volumes = pack_curve(volumes, proposal.start_date, proposal.end_date)

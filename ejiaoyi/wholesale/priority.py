@@ -97,7 +97,7 @@ def register_plan(
     if not planned:
         raise _refusal(actor, "no_volume", _("Enter the volume of at least one month."), "monthly_mwh")
     _require_future(actor, min(planned), "monthly_mwh")
-    profile, volumes = profile_at(actor), {}
+    profile, volumes = profile_at(actor), Curve()
     for month, volume_wh in planned.items():
         volumes |= drafting.shaped(profile, month, add_months(month, 1), volume_wh, hour_weights=hour_weights)
     _require_capacity(actor, plant, volumes, "monthly_mwh")

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from datetime import date
 from decimal import Decimal
-from typing import Any
+from typing import Any, ClassVar
 
 from django import forms
 from django.db.models import Q, QuerySet
@@ -106,7 +106,7 @@ class OfferForm(Action):
         label=_("Conditions for an interruption"), required=False, rows=2
     )
     note = fields.LongTextField(label=_("Message to the other party"), required=False, rows=2)
-    sections = [
+    sections: ClassVar[Sequence[tuple[Any, Sequence[str]]]] = [
         (_("Volume"), ["shape", "mwh", "hour_weights", "month_weights", "file"]),
         (_("Price"), ["price", "by_hour", "hourly_prices", "index_series", *INDEX_TERMS]),
         (_("Further terms"), ["environmental_price", "shortfall_price", *INTERRUPTION_TERMS, "note"]),

@@ -188,7 +188,8 @@ def hold_only(round: Round, deals: Iterable[Deal]) -> None:
 def over_limit(round: Round) -> dict[tuple[int, Side, Slot], int]:
     """The check before clearing: what must come off open bids whose limit has fallen since (Qinghai 126)."""
     actor = Actor.system(round.market).pinned()
-    occasion, found = Occasion.of(actor, round), {}
+    occasion = Occasion.of(actor, round)
+    found: dict[tuple[int, Side, Slot], int] = {}
     for hold in round.holds.select_related("participant__market").order_by("pk"):
         participant, volumes = hold.participant, hold.volumes
         inquiry = _inquiry(actor, participant, occasion, Side(hold.side), list(volumes))

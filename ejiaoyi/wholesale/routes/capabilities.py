@@ -104,7 +104,7 @@ class PublishCapability(Action):
         generating, drawing = (capabilities.subjects(self.actor, flow) for flow in Flow)
         presenting.offer(self, participant=generating | drawing)
         flow = Flow.CONSUMPTION if self.actor.participant else Flow.GENERATION
-        self.initial |= {"flow": flow.value, "first_month": add_months(self.actor.month, 1)}
+        self.initial.update({"flow": flow.value, "first_month": add_months(self.actor.month, 1)})
 
     def perform(self) -> Capability:
         given = self.cleaned_data

@@ -123,7 +123,7 @@ class ProposeChange(Action):
 
     def prepare(self) -> None:
         self.first_date = max(changes.first_open_day(self.actor), self.record.start_date)
-        self.initial |= {"start_date": self.first_date, "last_date": presenting.last_date(self.record)}
+        self.initial.update({"start_date": self.first_date, "last_date": presenting.last_date(self.record)})
         scope = self.actor.parameters[CHANGE_SCOPE]
         unused = {"reprice": ["mwh", "hour_weights"], "reshape": ["price", "environmental_price"]}.get(
             scope, []

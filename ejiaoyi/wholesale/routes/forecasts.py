@@ -105,7 +105,7 @@ class SubmitForecast(Action):
         own, flow = self.actor.own, self.fields["flow"]
         flows = forecast_flows(self.actor.parameters, own) or list(Flow)
         flow.choices = [(each.value, each.label) for each in flows]  # type: ignore[attr-defined]
-        self.initial |= {"flow": flows[0].value, "month": add_months(self.actor.month, 1)}
+        self.initial.update({"flow": flows[0].value, "month": add_months(self.actor.month, 1)})
         if own.kind == Kind.RETAILER:
             bound = Participant.objects.filter(pk__in=own.customer_bindings.values("user"))
             presenting.offer(self, customer=bound.order_by("name"))

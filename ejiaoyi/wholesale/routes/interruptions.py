@@ -69,7 +69,9 @@ class RequestInterruption(Action):
 
     def prepare(self) -> None:
         first_date = max(interruptions.earliest_day(self.actor), self.record.start_date)
-        self.initial |= {"start_date": first_date, "last_date": first_date, "kw": self.record.interruption_kw}
+        self.initial.update(
+            {"start_date": first_date, "last_date": first_date, "kw": self.record.interruption_kw}
+        )
 
     def perform(self) -> Interruption:
         given = self.cleaned_data

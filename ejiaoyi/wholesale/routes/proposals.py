@@ -130,10 +130,12 @@ class Propose(OfferForm):
     def prepare(self) -> None:
         super().prepare()
         presenting.offer(self, round=open_rounds(self.actor), counterparty=counterparties(self.actor))
-        self.initial |= {
-            "round": open_rounds(self.actor).first(),
-            "side": positions.own_side(self.actor.own).value,
-        }
+        self.initial.update(
+            {
+                "round": open_rounds(self.actor).first(),
+                "side": positions.own_side(self.actor.own).value,
+            }
+        )
 
     def setting(self) -> tuple[Round | None, Side | None]:
         side = self.cleaned_data.get("side")
@@ -171,8 +173,8 @@ class Counter(OfferForm):
             kept += ["index_series", *INDEX_TERMS]
         if self.record.product == Product.GREEN:
             kept.append("environmental_price")
-        self.initial |= {"shape": "proposed", "mwh": self.record.volume_wh}
-        self.initial |= {name: getattr(self.record, name) for name in kept}
+        self.initial.update({"shape": "proposed", "mwh": self.record.volume_wh})
+        self.initial.update({name: getattr(self.record, name) for name in kept})
 
     def setting(self) -> tuple[Round, Side]:
         return self.record.round, Side.SELL if self.actor.acts_for(self.record.seller_id) else Side.BUY
