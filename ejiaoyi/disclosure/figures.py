@@ -11,7 +11,7 @@ from django.utils.translation import gettext as _
 from ejiaoyi.disclosure.models.prices import PublishedPrice, Series
 from ejiaoyi.documents import charts
 from ejiaoyi.rules import units
-from ejiaoyi.rules.periods import HOURS, days_of, format_month
+from ejiaoyi.rules.periods import HOURS, add_months, days_of, format_month, months_between
 
 BY_CYCLE = (Series.ANNUAL_AVERAGE, Series.MONTHLY_AVERAGE, Series.INTRA_MONTH_AVERAGE)
 
@@ -24,10 +24,14 @@ def _by_month(prices: Sequence[PublishedPrice], series: str) -> dict[date, Publi
     return {price.month: price for price in prices if price.series == series}
 
 
-def price_chart(
-    title: str, prices: Sequence[PublishedPrice], months: Sequence[date], drawn: Sequence[Series]
-) -> SafeString | None:
+def _months(prices: Sequence[PublishedPrice], drawn: Sequence[Series]) -> list[date]:
+    found = [price.month for price in prices if price.series in drawn]
+    return months_between(min(found), add_months(max(found), 1)) if found else []
+
+
+def price_chart(title: str, prices: Sequence[PublishedPrice], drawn: Sequence[Series]) -> SafeString | None:
     """A line for each of `drawn` that has a price. A month without one is a gap."""
+    months = _months(prices, drawn)
     lines = [
         charts.Series(
             series.label,
@@ -40,7 +44,8 @@ def price_chart(
     return charts.lines(title, list(map(format_month, months)), lines, unit=_("yuan/MWh")) if lines else None
 
 
-def volume_chart(prices: Sequence[PublishedPrice], months: Sequence[date]) -> SafeString | None:
+def volume_chart(prices: Sequence[PublishedPrice]) -> SafeString | None:
+    months = _months(prices, BY_CYCLE)
     bars = [
         charts.Series(
             label,

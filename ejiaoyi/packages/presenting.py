@@ -13,15 +13,19 @@ def _months(terms: Terms) -> list[dict[str, Any]]:
     return [{"month": month, "prices": terms.tariff(month).prices} for month in terms.months]
 
 
+class _Period(col.Text):
+    css = "nowrap"
+
+
 KINDS = [
-    col.Choice("catalogue", _("Catalogue"), Catalogue),
+    col.Choice("catalogue", _("Catalogue"), Catalogue, good=[Catalogue.GREEN]),
     col.Choice("pricing", _("Kind of price"), Pricing, on_page=False),
     col.Choice("cycle", _("Trading cycle"), Cycle, on_page=False),
     col.Choice("product", _("What is supplied"), Product, on_page=False),
     col.Flag("time_of_use", _("Time-of-use price"), on_page=False),
     col.Month("first_month", _("First month"), on_page=False),
     col.Month("last_month", _("Last month"), "terms.last_month", on_page=False),
-    col.Text("period", _("Package period"), lambda package: wording.period(package.terms), in_api=False),
+    _Period("period", _("Package period"), lambda package: wording.period(package.terms), in_api=False),
     col.Text("headline", _("How the price is set"), lambda package: wording.headline(package.terms)),
 ]
 

@@ -143,6 +143,13 @@ def test_green_estimates_add_the_environmental_value_up_to_its_ceiling(shop, mar
     assert costs(**ONE_A_DAY) == [("by source", "9570.00"), ("all", "9900.00"), ("certificates", "480.00")]
 
 
+def test_certificates_that_nobody_has_traded_are_estimated_at_their_ceiling(shop):
+    package = make_package(shop, make_terms(fee=1_00, green=Green(15_00, certificates_only=True)))
+    (month,) = api(f"packages/{package.pk}/estimate/", **ONE_A_DAY)["months"]
+    assert (month["amount"], month["wholesale_price"]) == ("480.00", None)
+    assert client_of().get(f"/packages/{package.pk}/").status_code == 200
+
+
 def test_a_retailers_own_average_does_not_leak_through_an_estimate(shop, market):
     make_package(shop)
     before = costs()

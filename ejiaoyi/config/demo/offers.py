@@ -7,6 +7,7 @@ from decimal import Decimal
 from typing import Any, NamedTuple
 
 from ejiaoyi.config.demo.cast import Member
+from ejiaoyi.config.demo.trading import TYPICAL_PRICES
 from ejiaoyi.packages.eligibility import Conditions
 from ejiaoyi.packages.terms import (
     Catalogue,
@@ -23,9 +24,7 @@ from ejiaoyi.packages.terms import (
 from ejiaoyi.rules.periods import add_months, months_between
 from ejiaoyi.rules.units import RETAIL_PRICE_STEP, WH_PER_MWH, round_to
 
-PRICE_LEVELS = {"qinghai": 280_00, "chongqing": 400_00, "yunnan": 270_00, "yangtze": 400_00}
-"""About what each market trades at."""
-SEASON_PCT = (106, 105, 103, 100, 97, 95, 95, 95, 97, 100, 103, 105)
+SEASON_PCT = (105, 104, 103, 100, 98, 96, 95, 96, 98, 100, 103, 104)
 _SOURCES = (
     SourceShare(Source.HYDRO, 50, 15_00),
     SourceShare(Source.WIND, 30, 25_00),
@@ -71,7 +70,7 @@ def offers(retailer: Member, cycle: Cycle, first_month: date, *, full: bool) -> 
 
     def fixed(premium: int, bands_pct: tuple[int, ...] = (100,)) -> tuple[tuple[int, ...], ...]:
         levels = (
-            PRICE_LEVELS[retailer.market] * SEASON_PCT[month.month - 1] // 100
+            TYPICAL_PRICES[retailer.market] * SEASON_PCT[month.month - 1] // 100
             for month in months_between(first_month, end_month)
         )
         rows = (
@@ -108,7 +107,7 @@ def offers(retailer: Member, cycle: Cycle, first_month: date, *, full: bool) -> 
             "错峰宝 峰谷优选 谷电乐",
             "峰平谷三段固定价，错峰生产即省钱。",
             time_of_use=True,
-            prices=fixed(fee, (128, 100, 66)),
+            prices=fixed(fee + 4_00, (120, 100, 78)),
             **sharing,
         )
     if full and number % 4 == 0:

@@ -16,7 +16,7 @@ from ejiaoyi.accounts.web.routes import Report
 from ejiaoyi.disclosure import figures, notices, prices
 from ejiaoyi.disclosure.models.prices import Series
 from ejiaoyi.disclosure.routes.prices import AVERAGE, VOLUME
-from ejiaoyi.rules.periods import add_months, months_between
+from ejiaoyi.rules.periods import add_months
 
 LATEST_NOTICES = 6
 _WHOLESALE = (Series.MARKET_AVERAGE, Series.MONTHLY_AUCTION, Series.GREEN_AVERAGE, Series.GRID_AGENCY)
@@ -76,18 +76,17 @@ class MarketPrices(Report):
         found = sorted(
             published.defer("daily"), key=lambda price: (price.month, Series.values.index(price.series))
         )
-        months = months_between(found[0].month, add_months(found[-1].month, 1)) if found else []
         of_month = [price for price in found if price.month == month]
         hourly = [price for price in of_month if price.hourly and price.series in (*_WHOLESALE, *_SENDING)]
         members = Participant.objects.filter(market=actor.market, status=Membership.ACTIVE)
 
         def charts() -> list[Any]:
             drawn = [
-                figures.price_chart(gettext("Wholesale prices over time"), found, months, _WHOLESALE),
-                figures.volume_chart(found, months),
+                figures.price_chart(gettext("Wholesale prices over time"), found, _WHOLESALE),
+                figures.volume_chart(found),
                 figures.hourly_chart(hourly) if hourly else None,
-                figures.price_chart(gettext("Prices by trading cycle"), found, months, figures.BY_CYCLE),
-                figures.price_chart(gettext("Sending prices over time"), found, months, _SENDING),
+                figures.price_chart(gettext("Prices by trading cycle"), found, figures.BY_CYCLE),
+                figures.price_chart(gettext("Sending prices over time"), found, _SENDING),
             ]
             return [chart for chart in drawn if chart]
 

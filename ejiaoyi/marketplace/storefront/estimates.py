@@ -124,7 +124,7 @@ def _estimates(
     environmental_price = np.zeros(starts[-1], np.int64)
     traded = (
         tables[products.index(Product.CERTIFICATES), 0, :, 0]
-        if outlook.covers(Product.CERTIFICATES)
+        if outlook.quotes[Product.CERTIFICATES]
         else None
     )
     for terms, span in zip(every, spans, strict=True):

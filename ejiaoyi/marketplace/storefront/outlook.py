@@ -46,10 +46,11 @@ class Outlook:
     parameters: Parameters
 
     def covers(self, product: Product) -> bool:
-        return bool(self.quotes[product])
+        """Certificates that nobody has traded can still be estimated, at their ceiling."""
+        return bool(self.quotes[product] or self.auction)
 
-    def quote(self, product: Product, month: date) -> Quote:
-        return self.quotes[product][self.months.index(month)]
+    def quote(self, product: Product, month: date) -> Quote | None:
+        return self.quotes[product][self.months.index(month)] if self.quotes[product] else None
 
     def table(self, product: Product) -> IntArray:
         """`2 × months × 24`: the prices for flat packages, then those for time-of-use. Zero if unknown."""

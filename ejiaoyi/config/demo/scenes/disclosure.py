@@ -5,7 +5,8 @@ from datetime import date, timedelta
 from functools import partial
 
 from ejiaoyi.accounts.models.logins import Role
-from ejiaoyi.config.demo.offers import PRICE_LEVELS, SEASON_PCT
+from ejiaoyi.config.demo.offers import SEASON_PCT
+from ejiaoyi.config.demo.trading import TYPICAL_PRICES
 from ejiaoyi.config.demo.world import Event, World
 from ejiaoyi.disclosure import notices, prices, questions
 from ejiaoyi.disclosure.models.notices import Audience, Category, Frequency
@@ -28,7 +29,7 @@ def events(world: World) -> Iterator[Event]:
 
 
 def _publish_agency_prices(world: World, month: date) -> None:
-    for market, level in PRICE_LEVELS.items():
+    for market, level in TYPICAL_PRICES.items():
         average = round_to(
             level * SEASON_PCT[month.month - 1] * AGENCY_PREMIUM_PCT // 10_000, RETAIL_PRICE_STEP
         )

@@ -11,7 +11,8 @@ from ejiaoyi.accounts.models.participants import Kind
 from ejiaoyi.accounts.parameters import publish_parameter
 from ejiaoyi.config.demo.cast import Member
 from ejiaoyi.config.demo.logos import logo
-from ejiaoyi.config.demo.offers import PRICE_LEVELS, Offer, number_of, offers
+from ejiaoyi.config.demo.offers import Offer, number_of, offers
+from ejiaoyi.config.demo.trading import TYPICAL_PRICES
 from ejiaoyi.config.demo.world import Event, World
 from ejiaoyi.packages import drafting, filing, listing, review, stores
 from ejiaoyi.packages.models.packages import Package
@@ -47,7 +48,7 @@ def events(world: World) -> Iterator[Event]:
 
 def _set_price_ranges(world: World) -> None:
     for market in rules.RETAIL_RULEBOOKS:
-        level = PRICE_LEVELS[market] // 100
+        level = TYPICAL_PRICES[market] // 100
         ranges = {
             rules.FEE_CEILING: 30,
             rules.FIXED_PRICE_FLOOR: level // 4,
