@@ -62,6 +62,10 @@ class HourlyCurve(models.Model):
     def missing_hours(self) -> int:
         return self.hours.count(None)
 
+    @property
+    def is_withdrawn(self) -> bool:
+        return self.missing_hours == len(self.hours)
+
 
 class FigureKind(models.TextChoices):
     FORECAST = "forecast", _("Forecast use")

@@ -30,7 +30,6 @@ class Exemptions(Resource[Exemption]):
     model = Exemption
     access = staff(Kind.PLANT) | OVERSEERS
     menu = Menu.SETTLEMENT
-    menu_for = staff(Kind.PLANT) | SETTLERS
     rulebooks = (Rulebook.QINGHAI,)
     rank = 64
     empty = _("No exemption has been applied for.")
@@ -53,6 +52,10 @@ class Exemptions(Resource[Exemption]):
         filters.by_choice("status", _("Status"), ExemptionStatus),
         filters.search("participant__name", "water_order"),
     ]
+
+    @classmethod
+    def offered(cls, actor: Actor, record: Any) -> bool:
+        return actor.own.source == Source.HYDRO if actor.participant else actor.can(SETTLERS)
 
     def visible(self) -> QuerySet[Exemption]:
         return self.actor.scope(Exemption.objects.select_related("participant"), "participant").order_by(
@@ -89,7 +92,7 @@ class Apply(OverDays):
         return exemptions.apply_for_exemption(self.actor, **given, **self.days)
 
 
-class _WhilePending(Action):
+class _Decide(Action):
     on_record = "exemptions"
     summary = [*Exemptions.columns, *Exemptions.details[:2]]
 
@@ -98,7 +101,7 @@ class _WhilePending(Action):
         return bool(record.status == ExemptionStatus.PENDING)
 
 
-class Approve(_WhilePending):
+class Approve(_Decide):
     slug = "approve"
     heading = _("Approve the exemption")
     access = SETTLERS
@@ -109,11 +112,15 @@ class Approve(_WhilePending):
         return exemptions.review_exemption(self.actor, self.record, approve=True)
 
 
-class Reject(_WhilePending):
+class Reject(_Decide):
     slug = "reject"
     heading = _("Reject the exemption")
     access = SETTLERS
     reason = fields.LongTextField(label=_("Reason"), rows=2)
+
+    @classmethod
+    def offered(cls, actor: Actor, record: Any) -> bool:
+        return record.status in exemptions.NEXT_STATUSES
 
     def perform(self) -> Exemption:
         return exemptions.review_exemption(
@@ -121,7 +128,7 @@ class Reject(_WhilePending):
         )
 
 
-class Withdraw(_WhilePending):
+class Withdraw(_Decide):
     slug = "withdraw"
     heading = _("Withdraw the application")
     access = exemptions.APPLICANTS

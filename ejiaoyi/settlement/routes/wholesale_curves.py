@@ -1,41 +1,28 @@
-"""Imported spot results, grid volumes and tie-line flows, and the pages that upload them."""
+"""Imported spot results, grid volumes and tie-line flows."""
 
-from collections.abc import Iterator
-from datetime import date
 from decimal import Decimal
-from typing import Any, ClassVar
+from typing import Any
 
-from django import forms
 from django.db.models import QuerySet
-from django.urls import reverse
-from django.utils.html import format_html
 from django.utils.safestring import SafeString
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
 from ejiaoyi.accounts.access import LOGGED_IN
+from ejiaoyi.accounts.actor import Actor
+from ejiaoyi.accounts.models.participants import Kind
 from ejiaoyi.accounts.web import columns as col
 from ejiaoyi.accounts.web import fields, filters
 from ejiaoyi.accounts.web.menu import Menu
 from ejiaoyi.accounts.web.routes import Action, Download, File, Resource
 from ejiaoyi.documents import charts
 from ejiaoyi.documents.sheets import XLSX_TYPE, Sheet, workbook
-from ejiaoyi.documents.tables import Options
 from ejiaoyi.rules import periods, units
-from ejiaoyi.rules.parameters.contracts import SURPLUS_MARGIN
-from ejiaoyi.rules.parameters.wholesale_settlement import PROVINCES
-from ejiaoyi.rules.rulebooks import Rulebook
+from ejiaoyi.rules.parameters.wholesale_settlement import SPOT_RUNNING
 from ejiaoyi.settlement.models.wholesale_inputs import PRICE_CURVES, CurveKind, HourlyCurve
 from ejiaoyi.settlement.wholesale.inputs import curves
 
-FEEDS = {
-    "spot_prices": curves.SPOT_PRICES,
-    "spot_results": curves.SPOT_RESULTS,
-    "grid_volumes": curves.GRID_VOLUMES,
-    "tie_flows": curves.TIE_FLOWS,
-}
-_SUPPLIERS = curves.SPOT_IMPORTERS | curves.GRID_STAFF
-MAX_RESULTS_SHOWN = 200
+SUPPLIERS = curves.SPOT_IMPORTERS | curves.GRID_STAFF
 
 
 def _known(curve: HourlyCurve) -> list[int]:
@@ -51,7 +38,7 @@ def _unit(curve: HourlyCurve) -> str:
     return gettext("yuan/MWh") if curve.is_price else gettext("MWh")
 
 
-def _gaps(curve: HourlyCurve) -> str:
+def days_with_gaps(curve: HourlyCurve) -> str:
     days = (index // periods.HOURS + 1 for index, each in enumerate(curve.hours) if each is None)
     return ", ".join(str(day) for day in dict.fromkeys(days))
 
@@ -62,7 +49,23 @@ def _chart(curve: HourlyCurve) -> SafeString:
     return charts.lines(curve.get_kind_display(), labels, [series], unit=_unit(curve), table=False)
 
 
-_COLUMNS = [
+def _day_chart(prices: list[HourlyCurve]) -> SafeString:
+    def mean(values: list[int | None]) -> Decimal | None:
+        known = [each for each in values if each is not None]
+        return units.yuan(units.divide(sum(known), len(known))) if known else None
+
+    series = [
+        charts.Series(
+            each.get_kind_display(),
+            [mean(each.hours[hour :: periods.HOURS]) for hour in range(periods.HOURS)],
+        )
+        for each in prices
+    ]
+    title = gettext("Mean spot prices by hour, %(month)s") % {"month": periods.format_month(prices[0].month)}
+    return charts.lines(title, charts.hour_labels(), series, unit=gettext("yuan/MWh"), stepped=True)
+
+
+COLUMNS = [
     col.Choice("kind", _("Kind of data"), CurveKind),
     col.Month("month", _("Month")),
     col.Named("participant", _("Participant")),
@@ -71,7 +74,9 @@ _COLUMNS = [
     col.Price(
         "mean_price",
         _("Mean price"),
-        lambda each: units.divide(sum(_known(each)), len(_known(each))) if each.is_price else None,
+        lambda each: (
+            units.divide(sum(_known(each)), len(_known(each))) if each.is_price and _known(each) else None
+        ),
     ),
     col.Integer("missing_hours", _("Missing hours")),
 ]
@@ -86,13 +91,17 @@ class Curves(Resource[HourlyCurve]):
     model = HourlyCurve
     access = LOGGED_IN
     menu = Menu.SETTLEMENT
-    menu_for = _SUPPLIERS
+    template = "settlement/curves.html"
     rank = 60
     empty = _("Nothing has been imported yet. A statement that needs this data waits for it.")
-    columns = [*_COLUMNS, col.Instant("entered_at", _("Entered at"))]
+    columns = [
+        *COLUMNS,
+        col.Flag("is_current", _("In force"), lambda each: each.is_latest and not each.is_withdrawn),
+        col.Instant("entered_at", _("Entered at")),
+    ]
     details = [
         col.Text("file_name", _("File")),
-        col.Text("gaps", _("Days with gaps"), _gaps, in_api=False),
+        col.Text("gaps", _("Days with gaps"), days_with_gaps, in_api=False),
         col.Many(col.Text("notes", _("How the file was read"), lambda each: each.notes or None)),
         col.Many(col.Number("hours", _("Hour by hour"), _shown, on_page=False)),
         col.Figure(_("Hour by hour"), _chart),
@@ -103,8 +112,39 @@ class Curves(Resource[HourlyCurve]):
         filters.search("participant__name"),
     ]
 
+    @classmethod
+    def offered(cls, actor: Actor, record: Any) -> bool:
+        """In the menu of those who supply it, and of wholesale traders where the spot market is the rule."""
+        own = actor.participant
+        is_trader = own is not None and (own.kind != Kind.USER or own.entered_as_wholesale)
+        return actor.can(SUPPLIERS) or (is_trader and actor.parameters[SPOT_RUNNING])
+
     def visible(self) -> QuerySet[HourlyCurve]:
-        return curves.curves_for(self.actor).select_related("participant").order_by("-month", "kind", "-pk")
+        every = curves.curves_for(self.actor).annotate(is_latest=~curves.SUPERSEDED)
+        return every.select_related("participant").order_by("-month", "-is_latest", "kind", "-pk")
+
+    def list_context(self, records: list[HourlyCurve], values: dict[str, Any]) -> dict[str, Any]:
+        unified = curves.current_curves(self.actor.market).filter(participant=None, kind__in=PRICE_CURVES)
+        latest = list(unified.order_by("-month", "kind")[:2])
+        shown = [each for each in latest if each.month == latest[0].month and not each.is_withdrawn]
+        return {"chart": _day_chart(shown) if shown else None}
+
+
+class WithdrawCurve(Action):
+    slug = "withdraw"
+    on_record = "settlement-curves"
+    heading = _("Withdraw the data")
+    intro = _("For data that should not be there at all. To correct some hours, import a file that has them.")
+    access = SUPPLIERS
+    tone = "danger"
+    reason = fields.LongTextField(label=_("Reason"), rows=2)
+
+    @classmethod
+    def offered(cls, actor: Actor, record: Any) -> bool:
+        return record.is_latest and not record.is_withdrawn and curves.may_supply(actor, record)
+
+    def perform(self) -> HourlyCurve:
+        return curves.withdraw_curve(self.actor, self.record, self.cleaned_data["reason"])
 
 
 class CurveWorkbook(Download):
@@ -124,173 +164,4 @@ class CurveWorkbook(Download):
         return File(f"{curve.kind}-{curve.month:%Y-%m}.xlsx", workbook([sheet]), XLSX_TYPE)
 
 
-class _Import(Action):
-    on_list = "settlement-curves"
-    button = _("Import the file")
-    feed: ClassVar[str]
-    file = forms.FileField(label=_("File"), widget=forms.FileInput({"accept": ".csv,.txt,.tsv,.xlsx,.xls"}))
-    only = fields.ChoiceField(
-        CurveKind,
-        label=_("Read only this"),
-        required=False,
-        help_text=_("Needed for a table with one row a day and the times across its columns."),
-    )
-    time_labels = fields.ChoiceField(
-        {"start": _("The start of its interval"), "end": _("The end of its interval")},
-        label=_("A time labels"),
-        required=False,
-    )
-    date_order = fields.ChoiceField(
-        {"dmy": _("Day, month, year"), "mdy": _("Month, day, year"), "ymd": _("Year, month, day")},
-        label=_("Order in dates"),
-        required=False,
-    )
-    decimal = fields.ChoiceField(
-        {"point": _("A point: 1,234.5"), "comma": _("A comma: 1.234,5")},
-        label=_("Decimal mark"),
-        required=False,
-    )
-    sections = [
-        ("", ["file"]),
-        (_("Only where the file does not say"), ["only", "time_labels", "date_order", "decimal"]),
-    ]
-    result_columns = [
-        col.Integer("stored", _("New or changed monthly curves"), len),
-        col.Many(
-            col.Text("notes", _("How the file was read"), lambda made: (made and made[0].notes) or None)
-        ),
-        col.Table(
-            "curves",
-            _("What was stored"),
-            [
-                col.Link("curve", _("Data"), lambda each: each),
-                *_COLUMNS[2:],
-                col.Text("gaps", _("Days with gaps"), _gaps),
-            ],
-            lambda made: made[:MAX_RESULTS_SHOWN] or None,
-        ),
-    ]
-
-    def prepare(self) -> None:
-        only: Any = self.fields["only"]
-        only.choices = [
-            ("", _("Not specified")),
-            *((kind.value, kind.label) for kind in FEEDS[self.feed].kinds),
-        ]
-        self.fields["file"].help_text = format_html(
-            '{} <a href="{}?feed={}">{}</a>',
-            gettext(
-                "CSV or Excel, with 24, 48 or 96 points a day. A later file adds to or replaces the hours that it has."
-            ),
-            reverse("settlement-curves.template"),
-            self.feed,
-            gettext("Download a template"),
-        )
-
-    def perform(self) -> list[HourlyCurve]:
-        given = self.cleaned_data
-        return curves.import_curves(
-            self.actor,
-            FEEDS[self.feed],
-            given["file"],
-            given["file"].name,
-            only=CurveKind(given["only"]) if given["only"] else None,
-            options=Options(given["date_order"], given["time_labels"], given["decimal"]),
-        )
-
-
-class ImportSpotPrices(_Import):
-    slug = "import-spot-prices"
-    heading = _("Import spot prices")
-    intro = _(
-        "The unified day-ahead and real-time prices, and optionally the market's volumes to weight them by."
-    )
-    access = curves.SPOT_PRICES.suppliers
-    rulebooks = PROVINCES
-    tone = "primary"
-    rank = 10
-    feed = "spot_prices"
-
-
-class ImportSpotResults(_Import):
-    slug = "import-spot-results"
-    heading = _("Import participants' spot results")
-    intro = _(
-        "Each participant's day-ahead volumes, and the prices at its node where they differ from the unified ones."
-    )
-    access = curves.SPOT_RESULTS.suppliers
-    rulebooks = PROVINCES
-    rank = 20
-    feed = "spot_results"
-
-
-class ImportGridVolumes(_Import):
-    slug = "import-grid-volumes"
-    heading = _("Import the grid's volumes")
-    intro = _(
-        "What your own customers used in each category, by the hour. Each category is settled by itself."
-    )
-    access = curves.GRID_VOLUMES.suppliers
-    rulebooks = PROVINCES
-    tone = "primary"
-    feed = "grid_volumes"
-
-
-class ImportTieFlows(_Import):
-    slug = "import-tie-flows"
-    heading = _("Import tie-line flows")
-    intro = _("Each provincial grid company's scheduled and metered net import. An export is negative.")
-    access = curves.TIE_FLOWS.suppliers
-    rulebooks = (Rulebook.YANGTZE,)
-    tone = "primary"
-    feed = "tie_flows"
-
-
-class FeedTemplate(Download):
-    slug = "template"
-    on_list = "settlement-curves"
-    heading = _("Download a template")
-    access = _SUPPLIERS
-    feed = forms.ChoiceField(label=_("Kind of data"), choices=[(name, name) for name in FEEDS])
-    month = fields.MonthField(label=_("Month"))
-
-    @classmethod
-    def offered(cls, actor: Any, record: Any) -> bool:
-        return False  # Each upload page links to its own.
-
-    def prepare(self) -> None:
-        self.initial.update(feed="spot_prices", month=periods.add_months(self.actor.month, -1))
-
-    def build(self) -> File:
-        name, month = self.cleaned_data["feed"], self.cleaned_data["month"]
-        feed = FEEDS[name]
-        owner = [curves.OWNER.headings[0]] if feed.owners else []
-        values = [
-            f"{curves.HEADINGS[kind][0]}({'元/MWh' if kind in PRICE_CURVES else 'MWh'})"
-            for kind in self._kinds(feed, month)
-        ]
-        rows = ([*(None for _each in owner), day, time] for day, time in _hours(month))
-        sheet = Sheet(periods.format_month(month), [*owner, "日期", "时刻", *values], rows)
-        return File(f"{name}-{month:%Y-%m}.xlsx", workbook([sheet]), XLSX_TYPE)
-
-    def _kinds(self, feed: curves.Feed, month: date) -> list[CurveKind]:
-        if not feed.is_own:
-            return list(feed.kinds)
-        parameters = self.actor.parameters_on(month)
-        surplus = [] if parameters.get(SURPLUS_MARGIN) is None else [CurveKind.SURPLUS]
-        return [*curves.grid_categories(parameters), *surplus]
-
-
-def _hours(month: date) -> Iterator[tuple[date, str]]:
-    return ((day, f"{hour + 1:02d}:00") for day in periods.days_of(month) for hour in range(periods.HOURS))
-
-
-ROUTES = [
-    Curves,
-    CurveWorkbook,
-    ImportSpotPrices,
-    ImportSpotResults,
-    ImportGridVolumes,
-    ImportTieFlows,
-    FeedTemplate,
-]
+ROUTES = [Curves, CurveWorkbook, WithdrawCurve]

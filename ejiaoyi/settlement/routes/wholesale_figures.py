@@ -12,6 +12,7 @@ from ejiaoyi.accounts.models.participants import Kind, Participant
 from ejiaoyi.accounts.web import columns as col
 from ejiaoyi.accounts.web import fields, filters
 from ejiaoyi.accounts.web.menu import Menu
+from ejiaoyi.accounts.web.registry import is_shown
 from ejiaoyi.accounts.web.routes import Action, Resource
 from ejiaoyi.marketplace.queries import customers
 from ejiaoyi.rules.parameters.wholesale_settlement import FORECAST_TOLERANCE, PROVINCES
@@ -41,7 +42,6 @@ class Figures(Resource[MonthlyFigure]):
     model = MonthlyFigure
     access = staff() | OVERSEERS
     menu = Menu.SETTLEMENT
-    menu_for = SETTLERS | figures.FORECASTERS | figures.PLANT_STAFF | figures.GRID_STAFF
     rulebooks = PROVINCES
     rank = 61
     empty = _("Nothing has been declared or entered yet.")
@@ -60,6 +60,10 @@ class Figures(Resource[MonthlyFigure]):
         filters.by_choice("kind", _("Kind of data"), FigureKind),
         filters.search("participant__name"),
     ]
+
+    @classmethod
+    def offered(cls, actor: Actor, record: Any) -> bool:
+        return any(is_shown(action, actor) for action in _Enter.__subclasses__())
 
     def visible(self) -> QuerySet[MonthlyFigure]:
         every = MonthlyFigure.objects.annotate(is_current=~figures.SUPERSEDED).select_related("participant")

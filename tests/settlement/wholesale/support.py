@@ -21,7 +21,7 @@ MWH = 1_000_000
 
 
 def set_price(market, series="monthly_auction", average=400_00, **more):
-    return publish(Actor.system(market), series, MONTH, average=average, **more)
+    return publish(Actor.system(market), series, MONTH, average=average, is_entered=True, **more)
 
 
 def set_curves(market, participant=None, **values):

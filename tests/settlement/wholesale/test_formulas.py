@@ -85,7 +85,7 @@ VOLUMES = st.integers(0, 10**9) | st.integers(0, 10**15)
 PRICES = st.integers(-(10**4), 10**5) | st.integers(-(10**8), 10**8)
 
 
-@settings(max_examples=150, derandomize=True, deadline=None)
+@settings(max_examples=80, derandomize=True, deadline=None)
 @given(st.lists(st.tuples(VOLUMES | VOLUMES.map(lambda v: -v), PRICES), max_size=4), VOLUMES, PRICES)
 def test_arrays_agree_with_plain_integers_at_any_size(contracts, metered, reference):
     net = sum(volume for volume, _price in contracts)

@@ -18,7 +18,7 @@ from ejiaoyi.settlement.wholesale.inputs import curves
 from tests.factories import client_of, make_market, make_participant, official, staff_of
 from tests.metering.factories import make_readings
 from tests.settlement.factories import assert_reproduces, settle, statement_of
-from tests.settlement.wholesale.support import MONTH, MWH
+from tests.settlement.wholesale.support import MONTH, MWH, set_curves
 from tests.wholesale.contract_factories import make_contract
 
 pytestmark = pytest.mark.django_db
@@ -59,6 +59,21 @@ def test_days_arrive_one_by_one_and_a_correction_is_a_new_version(market):
     assert InputChange.objects.filter(market=market, month=MONTH).exists()
 
 
+def test_a_withdrawn_node_price_gives_way_to_the_unified_one():
+    market = make_market("chongqing", day_ahead_volumes="real_time")
+    plant, clerk = make_participant(market, Kind.PLANT), official(market, Role.CLERK)
+    make_readings(plant, MONTH, MWH)
+    set_curves(market, day_ahead_price=300_00, real_time_price=310_00)
+    (wrong,) = set_curves(market, plant, real_time_price=1_00)
+    path = f"settlement-curves/{wrong.pk}/withdraw"
+    assert code_of(post(staff_of(plant), path, reason="Too low")) == "forbidden"
+    assert post(clerk, path, reason="Another plant's").json()["missing_hours"] == 672
+    assert code_of(post(clerk, path, reason="Again")) == "not_in_force"
+    assert "Mean spot prices by hour, 2027-02" in client_of(clerk).get("/settlement-curves/").text
+    settle(market, MONTH)
+    assert statement_of(plant).total_fen == 672 * 310_00
+
+
 def test_a_bad_file_is_refused_whole(market):
     plant = make_participant(market, Kind.PLANT, name="青岚水电（虚构）")
     dispatcher, header = official(market, Role.DISPATCHER), "经营主体,日期,时刻,日前上网电量(MWh)"
@@ -96,6 +111,7 @@ def test_a_filled_template_and_an_export_can_be_uploaded(market):
         upload(grid, "grid-volumes", exported, "b.xlsx", only="residential").json()["curves"][0]["mwh"]
         == "1344"
     )
+    assert code_of(upload(grid, "grid-volumes", exported, "b.xlsx")) == "kind_needed"
     assert code_of(upload(grid, "grid-volumes", day_of("日期,时刻,趸售电量", "1"))) == "not_a_category"
 
 

@@ -41,7 +41,7 @@ def test_yunnan_settles_each_deviation_at_that_days_benchmark():
     make_readings(buyer, MONTH, hours(100, day2=110))
     settled(market)
     assert lines_of(plant)["Under-generation at the deviation price"] == -24 * 10 * 250
-    assert lines_of(buyer)["Over-use at the deviation price"] == 24 * 10 * 400
+    assert lines_of(buyer)["Energy over-used at the deviation price"] == 24 * 10 * 400
 
 
 def test_the_dispatchers_record_splits_a_plants_deviation(clock):
@@ -131,11 +131,11 @@ def test_a_month_can_mix_spot_days_with_others_and_needs_prices_only_for_those(m
     set_curves(market, real_time_volume=[MWH] * 24 + [3 * MWH] * (HOURS - 24))
     settled(market)
     assert lines_of(inside) == {
-        "Over-use at the deviation price": (HOURS - 48) * 440,
-        "Real-time market": 24 * (200 - 80),
+        "Energy over-used at the deviation price": (HOURS - 48) * 440,
+        "Real-time market, positive deviation": 24 * (200 - 80),
         "Monthly metering true-up": (3 * 200 - 80) / 4,
     }
-    assert lines_of(outside) == {"Over-use at the deviation price": HOURS * 440}
+    assert lines_of(outside) == {"Energy over-used at the deviation price": HOURS * 440}
 
 
 def test_a_forecast_is_charged_as_declared_or_by_the_largest_month(chongqing, clock):

@@ -56,9 +56,9 @@ def test_contracts_are_paid_in_full_and_deviations_by_their_band(market, plant, 
     }
     assert lines_of(buyer) == {
         BOUGHT: HOURS * 100 * 300,
-        "Over-use within the free band": 24 * 10 * 300,
-        "Under-use within the free band": -24 * 15 * 300,
-        "Under-use at the deviation price": -10 * reference * Decimal("0.9"),
+        "Energy over-used within the free band": 24 * 10 * 300,
+        "Energy under-used within the free band": -24 * 15 * 300,
+        "Energy under-used at the deviation price": -10 * reference * Decimal("0.9"),
     }
     statement = statement_of(buyer, "wholesale")
     days = explaining.content_of(statement).days
@@ -73,7 +73,7 @@ def test_without_a_contract_all_energy_is_deviation(market, plant, buyer):
     idle = make_participant(market, Kind.RETAILER)
     settled(market)
     assert lines_of(plant) == {"Over-generation at the deviation price": HOURS * 10 * 360}
-    assert lines_of(buyer) == {"Over-use at the deviation price": HOURS * 10 * 440}
+    assert lines_of(buyer) == {"Energy over-used at the deviation price": HOURS * 10 * 440}
     assert not Statement.objects.filter(participant=idle).exists()
 
 
@@ -132,6 +132,9 @@ def test_an_approved_exemption_spares_the_ordered_change(market, plant):
     assert lines["Under-generation exempt from assessment"] == -24 * 20 * 300
     assert lines["Under-generation at the deviation price"] == -24 * (5 + 25) * 440
     assert lines["Over-generation at the deviation price"] == 24 * 25 * 360
+    exemptions.review_exemption(official(market), exemption, approve=False, reason="Another river")
+    settled(market)
+    assert "Under-generation exempt from assessment" not in lines_of(plant)
 
 
 def test_priority_generation_is_paid_for_what_it_delivers(market, plant):
@@ -181,7 +184,9 @@ def test_an_aggregators_two_directions_are_never_netted(market, plant, buyer):
     assert lines_of(aggregator, scope="export") == {
         "Over-generation at the deviation price": HOURS * 10 * 360
     }
-    assert lines_of(aggregator, scope="import") == {"Over-use at the deviation price": HOURS * 10 * 440}
+    assert lines_of(aggregator, scope="import") == {
+        "Energy over-used at the deviation price": HOURS * 10 * 440
+    }
     assert [sum(lines_of(each).values()) for each in (plant, buyer)] == [HOURS * 10 * 300, HOURS * 10 * 350]
     assert lines_of(aggregator, scope="resources_export") == {
         "Energy that its resources delivered": HOURS * 3000

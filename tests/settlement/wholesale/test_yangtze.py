@@ -56,9 +56,9 @@ def record(contract, day, mwh, cause, applicant=None, hours=(0, 2)):
 def test_a_buyer_pays_the_energy_its_losses_and_both_tariffs(market):
     contract, odd = trade(market), trade(market, 333_33)
     settled(market)
-    assert lines_of(contract.seller) == {"Contracted energy": HOURS * 36200}
+    assert lines_of(contract.seller) == {"Charge for contracted energy": HOURS * 36200}
     assert lines_of(contract.buyer) == {
-        "Contracted energy": HOURS * 98 * 362,
+        "Charge for contracted energy": HOURS * 98 * 362,
         "Energy lost in regional transmission": HOURS * 2 * 362,
         "Sending province's transmission charge": HOURS * 3000,
         "Regional grid's transmission charge": HOURS * 980,
@@ -104,7 +104,10 @@ def test_fluctuation_has_the_months_mean_price_for_its_hour(market):
     assert waits_of(grid) == {"tie_lines": "missing_input"}
     set_curves(market, grid, tie_metered=[-490 * MWH, -503 * MWH] + [-500 * MWH] * (HOURS - 2))
     settled(market)
-    assert lines_of(grid) == {"Fluctuation deviation": 10 * 200 - 3 * 400}
+    assert lines_of(grid) == {
+        "Tie-line fluctuation, positive deviation": 10 * 200,
+        "Tie-line fluctuation, negative deviation": -3 * 400,
+    }
 
 
 def test_a_record_must_fit_its_contract_and_name_who_asked(market, clock):

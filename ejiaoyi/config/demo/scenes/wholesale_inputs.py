@@ -17,13 +17,10 @@ from ejiaoyi.marketplace.queries import customers
 from ejiaoyi.rules.parameters.wholesale_settlement import FORECAST_PRICE_FACTOR, FORECAST_TOLERANCE
 from ejiaoyi.rules.periods import HOURS, add_months, at, days_in
 from ejiaoyi.rules.units import WH_PER_MWH, IntArray
-from ejiaoyi.settlement.models.deviation_causes import Exemption, OutputChange
 from ejiaoyi.settlement.models.wholesale_inputs import CurveKind, SpotState
-from ejiaoyi.settlement.wholesale.formulas.bill import Party
-from ejiaoyi.settlement.wholesale.formulas.crossing import Cause
-from ejiaoyi.settlement.wholesale.inputs import curves, dispatch, exemptions, figures, notices
+from ejiaoyi.settlement.wholesale.inputs import curves, figures, notices
 from ejiaoyi.wholesale.kinds import Product
-from ejiaoyi.wholesale.queries import current_months, month_contracts
+from ejiaoyi.wholesale.queries import month_contracts
 from ejiaoyi.wholesale.slots import Side
 
 SPOT_TRIAL_DAYS = 7
@@ -44,13 +41,11 @@ def events(world: World) -> Iterator[Event]:
         if month < world.this_month:
             third = add_months(month, 1).replace(day=3)
             yield Event(at(third, 9), partial(_import, world, month, days_in(month)))
-            yield Event(at(third, 10), partial(_record_causes, world, month))
     if world.today.day > 1:
         yield Event(world.now, partial(_import, world, world.this_month, world.today.day - 1))
-    yield Event(world.now, partial(_apply, world, _hydro(world, "qinghai")[1], world.this_month))
 
 
-def _hydro(world: World, market: str) -> list[Member]:
+def hydro_plants(world: World, market: str) -> list[Member]:
     return [each for each in world.members(market, Kind.PLANT) if each.source == Source.HYDRO]
 
 
@@ -99,7 +94,7 @@ def _declare(world: World, month: date) -> None:
     for number, buyer in enumerate(buyers):
         forecast_mwh = int(_energy(world, buyer, month).sum()) * (100 + 5 * number) // 100 // WH_PER_MWH
         figures.declare_forecast(world.actor(buyer), month, forecast_mwh * WH_PER_MWH)
-    figures.declare_regulation_prices(world.actor(_hydro(world, "yunnan")[0]), month, 290_00, 180_00)
+    figures.declare_regulation_prices(world.actor(hydro_plants(world, "yunnan")[0]), month, 290_00, 180_00)
 
 
 def _near(world: World, name: str, values: np.ndarray, scatter: float, step: int = 1_000) -> IntArray:
@@ -139,7 +134,9 @@ def _grid_volumes(world: World, market: str, month: date) -> dict[CurveKind, Int
             kind = kind if each.side is Side.BUY else CurveKind.SURPLUS
             held[kind] = held.get(kind, 0) + each.volumes_wh
     town = np.tile(_LOAD_SHAPE * 3 * WH_PER_MWH, (days_in(month), 1))
-    levels = {CurveKind.RESIDENTIAL: town} | held
+    levels = (
+        {CurveKind.RESIDENTIAL: town} | ({CurveKind.SURPLUS: town} if market == "chongqing" else {}) | held
+    )
     shared = curves.grid_categories(grid.parameters)[1:]
     for kind in shared:
         share = _CATEGORY_SHARES[kind] / sum(_CATEGORY_SHARES[each] for each in shared)
@@ -176,7 +173,7 @@ def _spot_results(
         for number, (key, each) in enumerate(actual.items())
     }
     # The hydropower plant lies behind a congested line.
-    remote_id = world.participant(_hydro(world, market)[0]).pk
+    remote_id = world.participant(hydro_plants(world, market)[0]).pk
     return results | {(kind, remote_id): each * 96 // 100 for kind, each in prices.items()}
 
 
@@ -192,47 +189,3 @@ def _tie_flows(world: World, month: date) -> dict[tuple[CurveKind, int | None], 
     scheduled = sum(bought[1:], bought[0])
     metered = _near(world, f"tie lines {month}", scheduled, 0.02)
     return {(CurveKind.TIE_SCHEDULE, grid.pk): scheduled, (CurveKind.TIE_METERED, grid.pk): metered}
-
-
-def _apply(world: World, plant: Member, month: date) -> Exemption:
-    return exemptions.apply_for_exemption(
-        world.actor(plant),
-        start_date=month.replace(day=10),
-        end_date=month.replace(day=16),
-        change=OutputChange.MORE,
-        change_kw=plant.capacity_kw // 4,
-        water_order=f"黄河水量调度令〔{month.year}〕{month.month}号（虚构）",
-        explanation="按调令加大水库出库流量，上网电量相应增加。",
-    )
-
-
-def _record_causes(world: World, month: date) -> None:
-    exemption = _apply(world, _hydro(world, "qinghai")[0], month)
-    exemptions.review_exemption(world.official("qinghai", Role.CLERK), exemption, approve=True)
-    day = month.replace(day=18)
-    dispatch.record_plant_deviation(
-        world.official("yunnan", Role.DISPATCHER),
-        world.participant(_hydro(world, "yunnan")[0]),
-        at(day, 17),
-        at(day, 22),
-        own_wh=0,
-        excused_wh=0,
-        explanation="晚高峰按调度指令调整出力。",
-    )
-    causes = [
-        (Cause.SECURITY, None, "联络线检修，输电能力下降。"),
-        (Cause.SUPPLY, Party.SELLER, "送端省正备用不足，申请调减。"),
-    ]
-    rows = current_months(world.markets["yangtze"]).filter(month=month)
-    running = [(row.contract, wh) for row in rows if (wh := int(row.volumes_wh[day.day - 1, 8:20].sum())) > 1]
-    for (contract, due_wh), (cause, applicant, explanation) in zip(running, causes, strict=False):
-        dispatch.record_execution_deviation(
-            world.official("yangtze", Role.DISPATCHER),
-            contract,
-            at(day, 8),
-            at(day, 20),
-            volume_wh=-(due_wh // 2),
-            cause=cause,
-            applicant=applicant,
-            explanation=explanation,
-        )

@@ -18,13 +18,14 @@ from ejiaoyi.accounts.actor import Actor
 from ejiaoyi.accounts.locks import lock_name
 from ejiaoyi.accounts.models.markets import Market
 from ejiaoyi.accounts.models.participants import Kind, Participant
-from ejiaoyi.documents.tables import Column, Options, read_price_table
-from ejiaoyi.documents.tables.options import NO_OPTIONS
+from ejiaoyi.documents.tables import Column, Options, open_table, read_price_table
+from ejiaoyi.documents.tables.layout import layouts_of
+from ejiaoyi.documents.tables.options import MAX_SMALL_FILE_BYTES, NO_OPTIONS
 from ejiaoyi.documents.tables.prices import DAY_AHEAD_PRICE, REAL_TIME_PRICE
 from ejiaoyi.rules import periods
 from ejiaoyi.rules.parameters.base import Parameters
 from ejiaoyi.rules.parameters.wholesale_settlement import GRID_CATEGORIES
-from ejiaoyi.rules.refusal import Refusal
+from ejiaoyi.rules.refusal import Forbidden, Refusal
 from ejiaoyi.settlement.models.wholesale_inputs import PRICE_CURVES, CurveKind, HourlyCurve
 from ejiaoyi.settlement.running import SETTLERS, note_change
 
@@ -72,6 +73,21 @@ SPOT_RESULTS = Feed(
 )
 GRID_VOLUMES = Feed(GRID_STAFF, (*_CATEGORIES, CurveKind.SURPLUS), is_own=True)
 TIE_FLOWS = Feed(access.DISPATCHER, (CurveKind.TIE_SCHEDULE, CurveKind.TIE_METERED), (Kind.GRID,))
+FEEDS = {
+    "spot_prices": SPOT_PRICES,
+    "spot_results": SPOT_RESULTS,
+    "grid_volumes": GRID_VOLUMES,
+    "tie_flows": TIE_FLOWS,
+}
+SUPERSEDED = Exists(
+    HourlyCurve.objects.annotate(owner=Coalesce("participant_id", Value(0))).filter(
+        market=OuterRef("market"),
+        month=OuterRef("month"),
+        kind=OuterRef("kind"),
+        owner=Coalesce(OuterRef("participant_id"), Value(0)),
+        version__gt=OuterRef("version"),
+    )
+)
 
 
 def grid_categories(parameters: Parameters) -> Sequence[CurveKind]:
@@ -79,14 +95,16 @@ def grid_categories(parameters: Parameters) -> Sequence[CurveKind]:
 
 
 def current_curves(market: Market) -> QuerySet[HourlyCurve]:
-    later = HourlyCurve.objects.annotate(owner=Coalesce("participant_id", Value(0))).filter(
-        market=market,
-        month=OuterRef("month"),
-        kind=OuterRef("kind"),
-        owner=Coalesce(OuterRef("participant_id"), Value(0)),
-        version__gt=OuterRef("version"),
+    return HourlyCurve.objects.filter(~SUPERSEDED, market=market)
+
+
+def may_supply(actor: Actor, curve: HourlyCurve) -> bool:
+    return any(
+        curve.kind in feed.kinds
+        and actor.can(feed.suppliers)
+        and (not feed.is_own or actor.acts_for(curve.participant_id))
+        for feed in FEEDS.values()
     )
-    return HourlyCurve.objects.filter(~Exists(later), market=market)
 
 
 def curves_for(actor: Actor) -> QuerySet[HourlyCurve]:
@@ -112,6 +130,8 @@ def import_curves(
     `only` names the one curve to read, which a table with its times across the columns cannot say itself.
     """
     actor.require(feed.suppliers)
+    if only is None:
+        _require_named_columns(file, name, options)
     kinds = [only] if only else feed.kinds
     columns = {kind: Column(kind.value, HEADINGS[kind], required=False) for kind in kinds}
     table = read_price_table(
@@ -183,6 +203,37 @@ def store_curves(
     for month in sorted({each.month for each in versions}):
         note_change(actor, month)
     return versions
+
+
+@transaction.atomic
+def withdraw_curve(actor: Actor, curve: HourlyCurve, reason: str) -> HourlyCurve:
+    """For data that should never have been imported. It adds a version without hours."""
+    if not may_supply(actor, curve):
+        raise Forbidden("forbidden", _("Only those who supply this data can withdraw it."))
+    lock_name(f"settlement-curves:{actor.market.pk}")
+    if curve.is_withdrawn or not current_curves(actor.market).filter(pk=curve.pk).exists():
+        raise Refusal("not_in_force", _("This version is no longer in force."))
+    empty = HourlyCurve.objects.create(
+        market=actor.market,
+        participant_id=curve.participant_id,
+        month=curve.month,
+        kind=curve.kind,
+        version=curve.version + 1,
+        hours=[None] * len(curve.hours),
+        entered_at=actor.now,
+    )
+    audit.record(actor, gettext_noop("Settlement data withdrawn"), empty, reason=reason)
+    note_change(actor, curve.month)
+    return empty
+
+
+def _require_named_columns(file: IO[bytes], name: str, options: Options) -> None:
+    with open_table(file, name, options, max_bytes=MAX_SMALL_FILE_BYTES) as table:
+        if any(layout.intervals for layout in layouts_of(table)):
+            message = _(
+                "This table has times across its columns, so it does not say what it holds. Choose that."
+            )
+            raise Refusal("kind_needed", message, field="only")
 
 
 def _check(actor: Actor, month: date, kind: CurveKind, hours: Sequence[int | None]) -> None:

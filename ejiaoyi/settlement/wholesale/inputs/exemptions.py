@@ -23,7 +23,8 @@ from ejiaoyi.settlement.wholesale.inputs.notices import note_changes, require_da
 ARTICLE = qinghai(160)
 APPLICANTS = access.traders(Kind.PLANT)
 NEXT_STATUSES = {
-    ExemptionStatus.PENDING: (ExemptionStatus.APPROVED, ExemptionStatus.REJECTED, ExemptionStatus.WITHDRAWN)
+    ExemptionStatus.PENDING: (ExemptionStatus.APPROVED, ExemptionStatus.REJECTED, ExemptionStatus.WITHDRAWN),
+    ExemptionStatus.APPROVED: (ExemptionStatus.REJECTED,),
 }
 
 
@@ -68,7 +69,9 @@ def apply_for_exemption(
 
 @transaction.atomic
 def review_exemption(actor: Actor, exemption: Exemption, *, approve: bool, reason: str = "") -> Exemption:
+    """An approval that was given in error can still be turned into a rejection."""
     actor.require(SETTLERS)
+    was_approved = exemption.status == ExemptionStatus.APPROVED
     if approve:
         status, action = ExemptionStatus.APPROVED, gettext_noop("Exemption approved")
         template = gettext_noop("Your exemption under water order %(order)s is approved.")
@@ -86,7 +89,7 @@ def review_exemption(actor: Actor, exemption: Exemption, *, approve: bool, reaso
         order=exemption.water_order,
         reason=reason,
     )
-    if approve:
+    if approve or was_approved:
         note_changes(actor, exemption.start_date, exemption.end_date)
     return exemption
 

@@ -31,7 +31,7 @@ from ejiaoyi.wholesale.deliveries import Delivery
 
 _CHARGES = {
     Charge.ENERGY: (
-        gettext_noop("Contracted energy"),
+        gettext_noop("Charge for contracted energy"),
         gettext_noop("Σ each hour's contracted volume at your end × the price at the seller's end"),
         Account.CONTRACTS,
         97,

@@ -36,10 +36,14 @@ _CONTRACT_SUBJECTS = {
     Side.SELL: gettext_noop("Contracts sold: %(product)s, %(cycle)s"),
 }
 _GAPS = {
-    (Party.BUYER, 1): gettext_noop("Over-use"),
-    (Party.BUYER, -1): gettext_noop("Under-use"),
+    (Party.BUYER, 1): gettext_noop("Energy over-used"),
+    (Party.BUYER, -1): gettext_noop("Energy under-used"),
     (Party.SELLER, 1): gettext_noop("Over-generation"),
     (Party.SELLER, -1): gettext_noop("Under-generation"),
+}
+_SIGNED = {
+    1: gettext_noop("%(subject)s, positive deviation"),
+    -1: gettext_noop("%(subject)s, negative deviation"),
 }
 _DEVIATIONS = {
     Part.REGULATION: (
@@ -103,6 +107,13 @@ def hourly_line(
     )
 
 
+def by_sign(subject: str, priced: Priced) -> Iterator[tuple[Text, Priced]]:
+    """Netted, hours above and below would show a mean price that was paid in none of them."""
+    for sign, words in _SIGNED.items():
+        if (part := priced.only(priced.volumes_wh * sign > 0)).volumes_wh.any():
+            yield Text(words, subject=Text(subject)), part
+
+
 def sole_price(priced: Priced) -> int | None:
     prices = priced.prices[priced.volumes_wh != 0]
     return int(prices[0]) if prices.size and (prices == prices[0]).all() else None
@@ -156,7 +167,9 @@ def deviation_lines(
     times: Sequence[str],
     evidence: Mapping[Part, Sequence[Evidence]],
 ) -> Iterator[Line]:
-    articles = {Part.REGULATION: yunnan(151), Part.EXEMPT: month.cite(qinghai(160), yunnan(151))}
+    on_record = any(each.resource for each in evidence[Part.EXEMPT])
+    exempting = month.cite(qinghai(160), yunnan(151)) if on_record else qinghai(158)
+    articles = {Part.REGULATION: yunnan(151), Part.EXEMPT: exempting}
     for sign, factor in ((1, rule.over_factor), (-1, rule.under_factor)):
         for part, (subject, formula) in _DEVIATIONS.items():
             priced = bill.parts[part].only(bill.parts[part].volumes_wh * sign > 0)
@@ -198,11 +211,12 @@ def spot_lines(
         Part.REAL_TIME: {_METERED: bill.hours.metered_wh, _CLEARED: spot.day_ahead_wh},
     }
     for part, (subject, formula) in _SPOT.items():
-        priced, at_reference = bill.parts[part], part is Part.CONGESTION
-        if priced.amounts_fen.any() or (priced.volumes_wh.any() and not at_reference):
-            own = (qinghai(147), chongqing(97)) if at_reference else (qinghai(158), chongqing(98))
+        at_reference = part is Part.CONGESTION
+        own = (qinghai(147), chongqing(97)) if at_reference else (qinghai(158), chongqing(98))
+        whole = [(Text(subject), bill.parts[part])] if bill.parts[part].amounts_fen.any() else []
+        for heading, priced in whole if at_reference else by_sign(subject, bill.parts[part]):
             yield hourly_line(
-                subject,
+                heading,
                 priced,
                 times,
                 inputs[part],

@@ -147,7 +147,7 @@ class MarketMonth:
         curves = current_curves(self.market).filter(month=self.month)
         if self._ids is not None:
             curves = curves.filter(participant=None) | curves.filter(participant__in=self._ids)
-        return {(curve.kind, curve.participant_id): curve for curve in curves}
+        return {(curve.kind, curve.participant_id): curve for curve in curves if not curve.is_withdrawn}
 
     def curve(self, kind: CurveKind, participant_id: int | None = None) -> HourlyCurve | None:
         return self._curves.get((kind, participant_id))

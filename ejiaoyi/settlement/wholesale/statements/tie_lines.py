@@ -13,6 +13,7 @@ from ejiaoyi.settlement.models.wholesale_inputs import CurveKind
 from ejiaoyi.settlement.wholesale.formulas.bill import Priced
 from ejiaoyi.settlement.wholesale.inputs.curves import current_curves
 from ejiaoyi.settlement.wholesale.statements.energy_lines import (
+    by_sign,
     hourly_line,
 )
 from ejiaoyi.settlement.wholesale.statements.month import MarketMonth, Unready, label_text
@@ -28,7 +29,7 @@ TIE_CURVES = (CurveKind.TIE_SCHEDULE, CurveKind.TIE_METERED)
 def draft_tie_lines(month: MarketMonth, participant: Participant) -> Iterator[StatementDraft | Waiting]:
     # A grid company that had tie-line data last month is waited for.
     recent = current_curves(month.market).filter(month__in=(month.month, periods.add_months(month.month, -1)))
-    if recent.filter(participant=participant, kind__in=TIE_CURVES).exists():
+    if any(not each.is_withdrawn for each in recent.filter(participant=participant, kind__in=TIE_CURVES)):
         try:
             yield _fluctuation(month, participant)
         except Unready as cause:
@@ -39,25 +40,27 @@ def _fluctuation(month: MarketMonth, grid: Participant) -> StatementDraft:
     scheduled, metered = (month.hourly(kind, grid.pk) for kind in TIE_CURVES)
     prices = month.hourly_prices(Series.SENDING_AVERAGE)
     priced = Priced(metered.values - scheduled.values, prices.values)
-    line = hourly_line(
-        gettext_noop("Fluctuation deviation"),
-        priced,
-        month.times,
-        {
-            Column(label_text(CurveKind.TIE_METERED.label), Measure.ENERGY): metered.values,
-            Column(label_text(CurveKind.TIE_SCHEDULE.label), Measure.ENERGY): scheduled.values,
-        },
-        account=Account.DEVIATION,
-        article=yangtze(116),
-        formula=gettext_noop(
-            "Σ each hour's (metered − scheduled net import) × the month's mean sending price for that hour"
-        ),
-        evidence=[metered.evidence, scheduled.evidence, prices.evidence],
-        products=[
-            (wh, price)
-            for wh, price in zip(priced.volumes_wh.tolist(), priced.prices.tolist(), strict=True)
-            if wh
-        ],
-    )
-    parts = Parts([line], days=month.daily(priced.volumes_wh, priced.amounts_fen))
+    inputs = {
+        Column(label_text(CurveKind.TIE_METERED.label), Measure.ENERGY): metered.values,
+        Column(label_text(CurveKind.TIE_SCHEDULE.label), Measure.ENERGY): scheduled.values,
+    }
+    lines = [
+        hourly_line(
+            subject,
+            part,
+            month.times,
+            inputs,
+            account=Account.DEVIATION,
+            article=yangtze(116),
+            formula=gettext_noop(
+                "Σ each hour's (metered − scheduled net import) × the month's mean sending price for that hour"
+            ),
+            products=[
+                pair for pair in zip(part.volumes_wh.tolist(), part.prices.tolist(), strict=True) if pair[0]
+            ],
+        )
+        for subject, part in by_sign(gettext_noop("Tie-line fluctuation"), priced)
+    ]
+    evidence = [metered.evidence, scheduled.evidence, prices.evidence]
+    parts = Parts(lines, days=month.daily(priced.volumes_wh, priced.amounts_fen), evidence=evidence)
     return parts.draft(grid.pk, Flow.PAYS, 0, TIE_SCOPE, gettext_noop("Tie lines"))
