@@ -4,8 +4,6 @@ from dataclasses import dataclass
 from datetime import date
 from typing import Self
 
-import numpy as np
-
 from ejiaoyi.rules.units import IntArray, divide
 from ejiaoyi.wholesale.curves import empty_month, worth
 
@@ -22,9 +20,8 @@ class Average:
         return cls(empty_month(month), empty_month(month).astype(object))
 
     def add(self, volumes_wh: IntArray, prices: IntArray | int) -> None:
-        held = np.nonzero(volumes_wh)
         self.volumes_wh += volumes_wh
-        self.worths[held] += worth(volumes_wh[held], np.broadcast_to(prices, volumes_wh.shape)[held])
+        self.worths += worth(volumes_wh, prices).astype(object)
 
     @property
     def volume_wh(self) -> int:

@@ -13,7 +13,7 @@ from ejiaoyi.rules.periods import HOURS, add_months, days_between, days_in, mont
 from ejiaoyi.rules.refusal import Refusal
 from ejiaoyi.rules.splitting import split
 from ejiaoyi.rules.text import _
-from ejiaoyi.rules.units import WHOLESALE_VOLUME_STEP_WH, IntArray, divide
+from ejiaoyi.rules.units import WHOLESALE_VOLUME_STEP_WH, IntArray, divide, largest
 from ejiaoyi.rules.workdays import WorkingDays
 from ejiaoyi.wholesale.slots import Days, Slot, spans
 
@@ -41,9 +41,12 @@ def total_wh(curve: Curve) -> int:
     return sum(int(volumes.sum()) for volumes in curve.values())
 
 
-def worth(volumes_wh: IntArray, prices: IntArray) -> IntArray:
-    """Volume times price in each hour, as Python integers: sums of these can pass 64 bits."""
-    product: IntArray = volumes_wh.astype(object) * prices.astype(object)
+def worth(volumes_wh: IntArray, prices: IntArray | int) -> IntArray:
+    """Volume times price in each hour; as Python integers where their sum could pass 64 bits."""
+    fits = largest(volumes_wh) * largest(prices) * volumes_wh.size < 2**62
+    product: IntArray = (
+        volumes_wh * prices if fits else volumes_wh.astype(object) * np.asarray(prices, object)
+    )
     return product
 
 
@@ -54,7 +57,13 @@ def average_price(volumes_wh: IntArray, prices: IntArray) -> int | None:
 
 def split_volume(volume_wh: int, weights: Weights) -> list[int]:
     """Split to 0.001 MWh, the unit in which wholesale volumes trade."""
-    return split(volume_wh, weights, WHOLESALE_VOLUME_STEP_WH)
+    steps, odd_wh = divmod(volume_wh, WHOLESALE_VOLUME_STEP_WH)
+    if odd_wh or steps < 0 or len(set(weights)) != 1:
+        return split(volume_wh, weights, WHOLESALE_VOLUME_STEP_WH)
+    # Equal weights are the usual case, thousands of times a round, and need no sorting.
+    each, extra = divmod(steps, len(weights))
+    each_wh = each * WHOLESALE_VOLUME_STEP_WH
+    return [each_wh + WHOLESALE_VOLUME_STEP_WH] * extra + [each_wh] * (len(weights) - extra)
 
 
 def month_to_days(month: date, volume_wh: int, weights: Weights | None = None) -> list[int]:

@@ -18,10 +18,10 @@ from ejiaoyi.packages.terms import Product as RetailProduct
 from ejiaoyi.rules.articles import Basis, chongqing, qinghai, yangtze
 from ejiaoyi.rules.periods import month_of
 from ejiaoyi.rules.refusal import Refusal
-from ejiaoyi.rules.splitting import split
 from ejiaoyi.rules.units import format_mwh
 from ejiaoyi.wholesale.baselines import RENEWABLE
 from ejiaoyi.wholesale.companies import FLOW_OF, company_of, represented_by
+from ejiaoyi.wholesale.curves import split_volume
 from ejiaoyi.wholesale.kinds import Product
 from ejiaoyi.wholesale.models.positions import GreenTie, Hold
 from ejiaoyi.wholesale.models.rounds import Round
@@ -69,7 +69,7 @@ def shares(weights: Mapping[int, int], volume_wh: int) -> list[list[int]]:
     """Pairs of a holder's id and its part of `volume_wh`, as a contract's month keeps them."""
     if not weights:
         return []
-    return [list(pair) for pair in zip(weights, split(volume_wh, list(weights.values())), strict=True)]
+    return [list(pair) for pair in zip(weights, split_volume(volume_wh, list(weights.values())), strict=True)]
 
 
 def eligible_holders(participant: Participant, side: Side, round: Round) -> list[Participant]:

@@ -12,24 +12,22 @@ from django.db.models import Q
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_noop
 
-from ejiaoyi.accounts import access, audit, inbox
+from ejiaoyi.accounts import audit, inbox
 from ejiaoyi.accounts.actor import Actor
 from ejiaoyi.accounts.locks import locked
 from ejiaoyi.accounts.models.participants import Kind, Participant
 from ejiaoyi.accounts.standing import require_may_trade
 from ejiaoyi.rules.articles import yunnan
-from ejiaoyi.rules.parameters.contracts import ONE_ROLE_IN_TRANSFERS
 from ejiaoyi.rules.parameters.limits import CROSS_PROVINCIAL
 from ejiaoyi.rules.refusal import Forbidden, Refusal
 from ejiaoyi.rules.units import format_mwh
-from ejiaoyi.wholesale import agreements, limits, offers, offsets
+from ejiaoyi.wholesale import agreements, bargaining, limits, offers, offsets
 from ejiaoyi.wholesale.agreements import NEXT_STATUSES, UNANSWERED
 from ejiaoyi.wholesale.companies import is_natural
 from ejiaoyi.wholesale.curves import Curve, pack_curve, resize_curve, total_wh, within
 from ejiaoyi.wholesale.deals import Deal
 from ejiaoyi.wholesale.drafting import priced
 from ejiaoyi.wholesale.kinds import Product
-from ejiaoyi.wholesale.methods import METHOD_BASIS, Method
 from ejiaoyi.wholesale.models.contracts import WholesaleContract
 from ejiaoyi.wholesale.models.proposals import Proposal, ProposalStatus
 from ejiaoyi.wholesale.models.rounds import Round, RoundStatus
@@ -37,7 +35,6 @@ from ejiaoyi.wholesale.offers import Offer
 from ejiaoyi.wholesale.slots import Side
 from ejiaoyi.wholesale.trading import gate
 
-NEGOTIATORS = access.traders()
 OFFSET_ROUNDS = (Product.TRANSFER, Product.BUY_BACK, Product.FUSED, Product.DIRECT)
 _S = ProposalStatus
 
@@ -46,17 +43,6 @@ def agreed_deals(round: Round) -> list[Deal]:
     """What a bilateral round clears: every proposal that all its parties accepted in time."""
     agreed = round.proposals.filter(status=_S.AGREED).order_by("agreed_at", "pk")
     return [deal for proposal in agreed for deal in agreements.deals_of(proposal)]
-
-
-def _refusal(actor: Actor, code: str, message: str, field: str | None = None) -> Refusal:
-    return Refusal(code, message, article=METHOD_BASIS[Method.BILATERAL].under(actor.rulebook), field=field)
-
-
-def _enter(actor: Actor, round: Round) -> None:
-    actor.require(NEGOTIATORS)
-    gate.require_open(actor, round)
-    if round.method != Method.BILATERAL:
-        raise _refusal(actor, "not_bilateral", _("This round does not trade by negotiation."))
 
 
 @transaction.atomic
@@ -72,7 +58,7 @@ def propose(
 
     With `replaces` it answers an open proposal, or takes an agreement's place once it is accepted.
     """
-    _enter(actor, round)
+    bargaining.enter(actor, round)
     offers.require_offer(actor, round, offer)
     seller, buyer = (actor.own, counterparty) if side is Side.SELL else (counterparty, actor.own)
     proposal = Proposal(
@@ -88,7 +74,7 @@ def _product(actor: Actor, round: Round, seller: Participant, buyer: Participant
     if any(reversed_sides):
         return Product.BUY_BACK if all(reversed_sides) else Product.TRANSFER
     if round.product in (Product.TRANSFER, Product.BUY_BACK):
-        raise _refusal(
+        raise bargaining.refusal(
             actor, "offsets_only", _("This round takes only transfers and buy-backs."), "counterparty"
         )
     is_agency = buyer.kind == Kind.GRID and round.product == Product.DIRECT
@@ -100,12 +86,12 @@ def _take_place_of(actor: Actor, proposal: Proposal, old: Proposal) -> Proposal:
         getattr(old, name) == getattr(proposal, name) for name in ("round_id", "seller_id", "buyer_id")
     )
     if not same or old.source_id:
-        raise _refusal(
+        raise bargaining.refusal(
             actor, "other_parties", _("New terms keep the round, the two parties and their sides.")
         )
     if old.status == _S.AGREED:
         return old
-    _end(actor, old, _S.REPLACED, gettext_noop("Proposal replaced"))
+    bargaining.end(actor, old, _S.REPLACED, gettext_noop("Proposal replaced"))
     # An answer to new terms for an agreement is still about that agreement.
     return old.replaces if old.replaces and old.replaces.status == _S.AGREED else old
 
@@ -124,7 +110,7 @@ def propose_offset(
     note: str = "",
 ) -> Proposal:
     """Offer part of a contract, in its own shape, to `transferee`; or with None, back to its other party."""
-    _enter(actor, round)
+    bargaining.enter(actor, round)
     contract, article = locked(contract), offsets.TRANSFERS.under(actor.rulebook)
     if actor.own.pk not in contract.parties.values():
         raise Forbidden("forbidden", _("Only a party to the contract can do this."))
@@ -177,13 +163,9 @@ def propose_offset(
     return _submit(actor, proposal, offer)
 
 
-def _is_green_transfer(proposal: Proposal) -> bool:
-    return proposal.source is not None and proposal.source.product == Product.GREEN
-
-
 def _submit(actor: Actor, proposal: Proposal, offer: Offer) -> Proposal:
     round, seller, buyer = proposal.round, proposal.seller, proposal.buyer
-    is_green = proposal.product == Product.GREEN or _is_green_transfer(proposal)
+    is_green = proposal.product == Product.GREEN or bargaining.is_green_transfer(proposal)
     offers.require_pair(actor, round, seller, buyer, is_green=is_green)
     require_may_trade(actor, *limits.lock_limits([seller.pk, buyer.pk]).values())
     volumes = {month: values for month, values in sorted(offer.volumes.items()) if values.any()}
@@ -212,8 +194,8 @@ def _submit(actor: Actor, proposal: Proposal, offer: Offer) -> Proposal:
     proposal.interruption_kw = offer.interruption_kw or round.interruption_kw
     proposal.interruption_conditions = offer.interruption_conditions or round.interruption_conditions
     proposal.save()
-    for side in _held_sides(proposal):
-        _reserve(actor, proposal, side)
+    for side in bargaining.held_sides(proposal):
+        bargaining.reserve(actor, proposal, side)
     audit.record(actor, gettext_noop("Proposal made"), proposal)
     message = gettext_noop("%(name)s proposes %(mwh)s MWh in %(round)s. Answer before the round closes.")
     mwh = format_mwh(proposal.volume_wh)
@@ -225,12 +207,14 @@ def _offset_prices(actor: Actor, proposal: Proposal, volumes: Curve, offer: Offe
     """The prices of a transfer or a buy-back, once its parties are found to be permitted."""
     round, seller, buyer = proposal.round, proposal.seller, proposal.buyer
     if round.product not in OFFSET_ROUNDS:
-        raise _refusal(actor, "no_offsets", _("This round takes no transfers or buy-backs."), "counterparty")
+        raise bargaining.refusal(
+            actor, "no_offsets", _("This round takes no transfers or buy-backs."), "counterparty"
+        )
     generates = buyer == actor.own if proposal.source else not is_natural(buyer, Side.BUY)
     side, transferor, transferee = (Side.SELL, buyer, seller) if generates else (Side.BUY, seller, buyer)
     if proposal.product == Product.TRANSFER:
         offsets.require_transfer(round, transferor, transferee, side)
-    if _is_green_transfer(proposal):
+    if bargaining.is_green_transfer(proposal):
         return offer.prices
     if not offsets.price_is_set(round, proposal.product):
         offers.require_prices(round, volumes, offer.prices)
@@ -240,38 +224,6 @@ def _offset_prices(actor: Actor, proposal: Proposal, volumes: Curve, offer: Offe
             "price_is_set", _("The rules set this price, so it cannot follow an index."), article=yunnan(87)
         )
     return offsets.set_prices(actor, round, proposal.product, transferor, side, list(volumes))
-
-
-def _held_sides(proposal: Proposal) -> list[Side]:
-    """Whose limit the proposal holds. New terms for an agreement hold nothing until they take its place."""
-    if proposal.status != _S.PROPOSED:
-        return list(Side)
-    return [] if proposal.replaces and proposal.replaces.agreed_at else [proposal.proposer_side]
-
-
-def _reserve(actor: Actor, proposal: Proposal, side: Side) -> None:
-    round, party = proposal.round, proposal.party(side)
-    is_exclusive = round.product == Product.TRANSFER and round.parameters[ONE_ROLE_IN_TRANSFERS]
-    if is_exclusive and round.holds.filter(participant=party, side=side.opposite).exists():
-        message = _("In this round %(name)s either gives contracts or takes them, not both.")
-        raise Refusal("one_role", message, article=yunnan(44), name=party)
-    volumes = agreements.slot_volumes(proposal, side)
-    try:
-        limits.reserve(actor, party, round, side, volumes, green_transfer=_is_green_transfer(proposal))
-    except Refusal as refusal:
-        if actor.acts_for(party.pk):
-            raise
-        # The other party's position is its own secret.
-        message = _("%(name)s no longer has room for these terms.")
-        raise Refusal(refusal.code, message, article=refusal.article, name=party) from None
-
-
-def _end(actor: Actor, proposal: Proposal, status: ProposalStatus, action: str, reason: str = "") -> None:
-    held = _held_sides(proposal)
-    audit.change_status(actor, action, proposal, status, NEXT_STATUSES, reason=reason)
-    limits.lock_limits([proposal.seller_id, proposal.buyer_id])
-    for side in held:
-        limits.release(proposal.party(side).pk, proposal.round, side, agreements.slot_volumes(proposal, side))
 
 
 def awaited_party(proposal: Proposal) -> Participant | None:
@@ -307,14 +259,14 @@ def _tell_others(actor: Actor, proposal: Proposal, message: str) -> None:
 @transaction.atomic
 def accept(actor: Actor, proposal: Proposal) -> Proposal:
     """Agree as the addressee; or, for a green transfer, consent as the contract's other party."""
-    _enter(actor, proposal.round)
+    bargaining.enter(actor, proposal.round)
     proposal = _lock_for_answer(actor, proposal)
     agreement = locked(proposal.replaces) if proposal.replaces and proposal.replaces.agreed_at else None
     require_may_trade(actor, *limits.lock_limits([proposal.seller_id, proposal.buyer_id]).values())
     if agreement:
-        _end(actor, agreement, _S.REPLACED, gettext_noop("Proposal replaced"))
-    for side in sorted(set(Side) - set(_held_sides(proposal))):
-        _reserve(actor, proposal, side)
+        bargaining.end(actor, agreement, _S.REPLACED, gettext_noop("Proposal replaced"))
+    for side in sorted(set(Side) - set(bargaining.held_sides(proposal))):
+        bargaining.reserve(actor, proposal, side)
     if proposal.consenter_id and proposal.status == _S.PROPOSED:
         audit.change_status(
             actor, gettext_noop("Proposal accepted"), proposal, _S.AWAITING_CONSENT, NEXT_STATUSES
@@ -334,20 +286,20 @@ def accept(actor: Actor, proposal: Proposal) -> Proposal:
 
 @transaction.atomic
 def decline(actor: Actor, proposal: Proposal, reason: str = "") -> Proposal:
-    _enter(actor, proposal.round)
+    bargaining.enter(actor, proposal.round)
     proposal = _lock_for_answer(actor, proposal)
-    _end(actor, proposal, _S.DECLINED, gettext_noop("Proposal declined"), reason)
+    bargaining.end(actor, proposal, _S.DECLINED, gettext_noop("Proposal declined"), reason)
     _tell_others(actor, proposal, gettext_noop("%(name)s has declined proposal %(number)s."))
     return proposal
 
 
 @transaction.atomic
 def withdraw(actor: Actor, proposal: Proposal) -> Proposal:
-    _enter(actor, proposal.round)
+    bargaining.enter(actor, proposal.round)
     proposal = locked(proposal)
     if not actor.acts_for(proposal.proposer_id):
         raise Forbidden("forbidden", _("Only the proposer can withdraw a proposal."))
-    _end(actor, proposal, _S.WITHDRAWN, gettext_noop("Proposal withdrawn"))
+    bargaining.end(actor, proposal, _S.WITHDRAWN, gettext_noop("Proposal withdrawn"))
     _tell_others(actor, proposal, gettext_noop("%(name)s has withdrawn proposal %(number)s."))
     return proposal
 
@@ -367,7 +319,7 @@ def lapse(actor: Actor, proposal: Proposal) -> None:
     if proposal.status != was:
         return
     if proposal.round.status in (RoundStatus.OPEN, RoundStatus.PAUSED):
-        _end(actor, proposal, _S.LAPSED, gettext_noop("Proposal lapsed"))
+        bargaining.end(actor, proposal, _S.LAPSED, gettext_noop("Proposal lapsed"))
     else:
         # Clearing has already cut the round's holds down to its agreements.
         audit.change_status(actor, gettext_noop("Proposal lapsed"), proposal, _S.LAPSED, NEXT_STATUSES)

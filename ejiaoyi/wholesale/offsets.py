@@ -21,6 +21,7 @@ from ejiaoyi.wholesale.averages import Average
 from ejiaoyi.wholesale.baselines import THERMAL
 from ejiaoyi.wholesale.curves import Curve, combine, empty_month
 from ejiaoyi.wholesale.kinds import INTRA_MONTH_CYCLES, Product
+from ejiaoyi.wholesale.limits.sides import require_purchase_transfers
 from ejiaoyi.wholesale.models.contracts import WholesaleContract
 from ejiaoyi.wholesale.models.rounds import Round
 from ejiaoyi.wholesale.slots import Side
@@ -51,11 +52,8 @@ def left_to_pass_on(contract: WholesaleContract, side: Side) -> Curve:
 def require_transfer(round: Round, transferor: Participant, transferee: Participant, side: Side) -> None:
     """`side` is the one that passes from the transferor to the transferee."""
     parameters = round.parameters
-    if side is Side.BUY and not parameters[figures.PURCHASE_TRANSFERS]:
-        message = _("Purchase contracts cannot be transferred in this market for now.")
-        raise Refusal(
-            "no_purchase_transfers", message, article=parameters.article(figures.PURCHASE_TRANSFERS)
-        )
+    if side is Side.BUY:
+        require_purchase_transfers(parameters)
     is_dirtier = side is Side.SELL and transferee.source in THERMAL and transferor.source not in THERMAL
     if is_dirtier and parameters[figures.CLEANER_TRANSFERS_ONLY]:
         message = _("A clean plant's contract cannot pass to a thermal plant.")

@@ -1,9 +1,11 @@
 """A participant's position against what it needs, and the market's total (Qinghai 95, 137, 138)."""
 
 from collections import defaultdict
+from collections.abc import Iterable
 from dataclasses import dataclass
 from datetime import date, timedelta
 from decimal import Decimal
+from typing import Self
 
 import numpy as np
 from django.utils.translation import gettext as _
@@ -16,7 +18,7 @@ from ejiaoyi.metering.queries import hourly_use
 from ejiaoyi.rules.parameters.base import Parameters
 from ejiaoyi.rules.parameters.contracts import QUARTER_HOURS
 from ejiaoyi.rules.periods import HOURS, add_months, month_of
-from ejiaoyi.rules.units import IntArray, mwh
+from ejiaoyi.rules.units import WHOLESALE_VOLUME_STEP_WH, IntArray, floor_to, mwh
 from ejiaoyi.wholesale import queries
 from ejiaoyi.wholesale.averages import Average
 from ejiaoyi.wholesale.companies import company_of
@@ -34,6 +36,11 @@ class Need:
     label: str
     hourly_wh: list[int]
 
+    @classmethod
+    def of(cls, label: str, hourly_wh: Iterable[int]) -> Self:
+        """To the unit in which it can be traded."""
+        return cls(label, [floor_to(int(each), WHOLESALE_VOLUME_STEP_WH) for each in hourly_wh])
+
 
 def own_side(participant: Participant) -> Side:
     """The side that counts as positive in the participant's position."""
@@ -43,13 +50,13 @@ def own_side(participant: Participant) -> Side:
 def need_of(actor: Actor, participant: Participant, month: date) -> Need | None:
     home = company_of(participant).home or participant
     if home.kind == Kind.RETAILER:
-        return Need(_("Retail contracts"), retail_volume(home.pk, month))
+        return Need.of(_("Retail contracts"), retail_volume(home.pk, month))
     if home.kind not in (Kind.PLANT, Kind.USER):
         return None
     generates = home.kind == Kind.PLANT
     year = hourly_use(home.pk, min(month, actor.month), Direction.EXPORT if generates else Direction.IMPORT)
     label = _("Output a year earlier") if generates else _("Use a year earlier")
-    return None if year is None else Need(label, year[month.month - 1].tolist())
+    return None if year is None else Need.of(label, year[month.month - 1])
 
 
 @dataclass(frozen=True)

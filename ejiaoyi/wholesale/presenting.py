@@ -82,7 +82,9 @@ def price_chart(rows: Sequence[Mapping[str, Any]]) -> SafeString | None:
 
 def quarter_chart(day: date, points: Mapping[Any, Sequence[Decimal]]) -> SafeString:
     series = [charts.Series(name, values) for name, values in points.items()]
-    return charts.lines(gettext("96 points of %(day)s") % {"day": day}, QUARTERS, series, unit=gettext("MW"))
+    return charts.lines(
+        gettext("96 points of %(day)s") % {"day": day}, QUARTERS, series, unit=gettext("MW"), zero=True
+    )
 
 
 def curve_sheets(name: str, curve: Curve, months: Sequence[date], parameters: Parameters) -> list[Sheet]:

@@ -17,7 +17,8 @@ from ejiaoyi.accounts.web.routes import Action
 from ejiaoyi.rules.parameters.contracts import INTERRUPTIBLE_CONTRACTS
 from ejiaoyi.rules.refusal import Refusal
 from ejiaoyi.rules.units import WHOLESALE_VOLUME_STEP_WH
-from ejiaoyi.wholesale import drafting, limits, negotiation, positions, presenting
+from ejiaoyi.wholesale import drafting, limits, positions, presenting
+from ejiaoyi.wholesale.bargaining import NEGOTIATORS
 from ejiaoyi.wholesale.curves import Curve, Profile, resize_curve, split_volume
 from ejiaoyi.wholesale.deliveries import IndexLink
 from ejiaoyi.wholesale.methods import Method
@@ -37,6 +38,7 @@ _SHAPES = {
     "proposed": _("As proposed"),
 }
 INDEX_TERMS = ("index_base_price", "index_share", "index_floor", "index_cap")
+GREEN_TERMS = ("environmental_price", "shortfall_price")
 INTERRUPTION_TERMS = ("interruption_kw", "interruption_conditions")
 _BY_TOTAL = [shape for shape in _SHAPES if shape != "file"]
 
@@ -64,7 +66,7 @@ def _missing(field: str) -> Refusal:
 class OfferForm(Action):
     """Subclasses say in which round, on which side, and in answer to what."""
 
-    access = negotiation.NEGOTIATORS
+    access = NEGOTIATORS
     returns = "bilateral-proposals"
     button = _("Send the proposal")
     done = _("The proposal is sent.")
@@ -109,7 +111,7 @@ class OfferForm(Action):
     sections: ClassVar[Sequence[tuple[Any, Sequence[str]]]] = [
         (_("Volume"), ["shape", "mwh", "hour_weights", "month_weights", "file"]),
         (_("Price"), ["price", "by_hour", "hourly_prices", "index_series", *INDEX_TERMS]),
-        (_("Further terms"), ["environmental_price", "shortfall_price", *INTERRUPTION_TERMS, "note"]),
+        (_("Further terms"), [*GREEN_TERMS, *INTERRUPTION_TERMS, "note"]),
     ]
     show_when = {
         **dict.fromkeys(("mwh", "price", "by_hour"), ("shape", _BY_TOTAL)),
@@ -134,7 +136,11 @@ class OfferForm(Action):
         shape: Any = self.fields["shape"]
         shape.choices = [pair for pair in _SHAPES.items() if pair[0] != "proposed" or self.answered]
         if not self.actor.parameters[INTERRUPTIBLE_CONTRACTS]:
-            del self.fields["interruption_kw"], self.fields["interruption_conditions"]
+            self.drop(INTERRUPTION_TERMS)
+
+    def drop(self, names: Sequence[str]) -> None:
+        for name in names:
+            del self.fields[name]
 
     def _required(self, name: str) -> Any:
         if self.cleaned_data.get(name) in (None, ""):
@@ -207,8 +213,8 @@ class OfferForm(Action):
             )
         return Offer(
             *self.curves(round),
-            environmental_price=given["environmental_price"],
-            shortfall_price=given["shortfall_price"] or 0,
+            environmental_price=given.get("environmental_price"),
+            shortfall_price=given.get("shortfall_price") or 0,
             index_link=link,
             interruption_kw=given.get("interruption_kw"),
             interruption_conditions=given.get("interruption_conditions", ""),

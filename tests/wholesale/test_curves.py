@@ -7,7 +7,16 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from ejiaoyi.config.calculations import results_of
-from ejiaoyi.wholesale.curves import Profile, pack_curve, resize, total_wh, unpack_curve
+from ejiaoyi.rules.splitting import split
+from ejiaoyi.wholesale.curves import (
+    Profile,
+    average_price,
+    pack_curve,
+    resize,
+    split_volume,
+    total_wh,
+    unpack_curve,
+)
 from ejiaoyi.wholesale.slots import HOURS, SHAPES, Block, Days, Slot, slots_between
 from tests.support import assert_case, refused, worked_cases
 
@@ -83,3 +92,18 @@ def test_shrinking_a_curve_raises_no_hour(values, share):
     curve, volume_wh = np.array(values) * 1000, int(sum(values) * 1000 * share)
     assert resize(curve, volume_wh).sum() == volume_wh
     assert (resize(curve, volume_wh) <= curve).all()
+
+
+@given(
+    volume_wh=st.integers(-(10**9), 10**9),
+    lots=st.booleans(),
+    count=st.integers(1, 31),
+    weight=st.integers(0, 3),
+)
+def test_the_even_split_is_the_general_one(volume_wh, lots, count, weight):
+    volume_wh *= 1000 if lots else 1
+    assert split_volume(volume_wh, [weight] * count) == split(volume_wh, [weight] * count, 1000)
+
+
+def test_an_average_is_exact_beyond_64_bits():
+    assert average_price(np.full((31, 24), 10**15), np.full((31, 24), 10**8 - 1)) == 10**8 - 1

@@ -1,4 +1,6 @@
 import threading
+from collections import Counter
+from contextlib import suppress
 from datetime import date
 from decimal import Decimal
 
@@ -8,10 +10,12 @@ from hypothesis import strategies as st
 
 from ejiaoyi.accounts.actor import Actor
 from ejiaoyi.rules.refusal import Refusal
-from ejiaoyi.wholesale import green, limits, profiles
+from ejiaoyi.wholesale import contracting, green, limits, profiles, queries
 from ejiaoyi.wholesale.curves import day_slot, month_slot
+from ejiaoyi.wholesale.deals import Deal
 from ejiaoyi.wholesale.limits import holds
 from ejiaoyi.wholesale.models.capabilities import Capability
+from ejiaoyi.wholesale.models.positions import Hold
 from ejiaoyi.wholesale.slots import Side
 from tests.accounts.membership_factories import make_aggregation, make_bond, make_unit
 from tests.factories import make_market, make_participant, set_parameters, staff_of
@@ -360,3 +364,39 @@ def test_without_the_lock_the_race_is_lost(monkeypatch):
     monkeypatch.setattr(holds, "lock_name", lambda name: None)
     monkeypatch.setattr(holds, "_require_room", lambda *args: (check(*args), both_checked.wait(20)))
     assert race_for_3000("one company in two markets") == [None, None]
+
+
+def test_a_provincial_contract_is_not_passed_on_between_provinces():
+    at_home, abroad = twins()
+    make_contract(at_home, make_trader(at_home.market, "user"), APRIL, 10 * MWH, 300_00)
+    make_contract(abroad, make_trader(abroad.market, "grid"), APRIL, MWH, 300_00)
+    assert_limit(abroad, make_round(abroad.market), BUY, 30 * MWH, "yangtze:65")
+    assert_limit(at_home, make_round(at_home.market), BUY, 330 * MWH, "qinghai:102")
+    with refused("no_purchase_transfers"):
+        bid(
+            make_trader(abroad.market, "user"),
+            make_round(abroad.market, "listing", product="transfer"),
+            BUY,
+            MWH,
+        )
+
+
+@settings(max_examples=8)
+@given(
+    st.lists(st.tuples(st.sampled_from(Side), st.integers(1, 2500), st.booleans()), min_size=3, max_size=8)
+)
+def test_whatever_is_bid_and_concluded_a_position_stays_within_its_limits(steps):
+    market = make_market()
+    plant, actor = make_trader(market), Actor.system(market)
+    for side, mwh, concludes in steps:
+        round = make_round(market)
+        with suppress(Refusal):
+            bid(plant, round, side, mwh * MWH)
+            parties = (plant.pk, None) if side is SELL else (None, plant.pk)
+            if concludes:
+                contracting.conclude(actor, round, [Deal(NOON, *parties, mwh * MWH, 300_00)])
+        sold_wh = -queries.net_bought(plant.pk, APRIL).sum()
+        bid_wh = Counter()
+        for hold in Hold.objects.filter(participant=plant):
+            bid_wh[hold.side] += sum(hold.slots.values())
+        assert bid_wh[BUY] <= sold_wh <= 3000 * MWH - bid_wh[SELL]

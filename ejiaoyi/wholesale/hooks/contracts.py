@@ -18,6 +18,7 @@ from ejiaoyi.disclosure.prices import price_published
 from ejiaoyi.marketplace.signals import wholesale_commitments
 from ejiaoyi.rules.periods import add_months
 from ejiaoyi.wholesale import changes, exits, interruptions, misses, negotiation, publication, queries
+from ejiaoyi.wholesale.bargaining import NEGOTIATORS
 from ejiaoyi.wholesale.models.capabilities import Forecast, ForecastMiss, ForecastStatus, MissStatus
 from ejiaoyi.wholesale.models.proposals import (
     ChangeStatus,
@@ -65,7 +66,7 @@ def end_contracts(actor: Actor, participant: Participant, month: date, **_argume
     exits.end_contracts(actor, participant, month)
 
 
-@todos_for(negotiation.NEGOTIATORS)
+@todos_for(NEGOTIATORS)
 def answers_due(actor: Actor) -> Iterator[Todo]:
     proposals = Proposal.objects.filter(negotiation.awaiting(actor.own), round__closes_at__gt=actor.now)
     if due := proposals.aggregate(due=Min("round__closes_at"))["due"]:

@@ -8,7 +8,8 @@ from ejiaoyi.accounts.models.resources import Aggregation
 from ejiaoyi.marketplace.models.allowances import Mode
 from ejiaoyi.marketplace.queries import supply_mode
 from ejiaoyi.rules.articles import Article, chongqing, qinghai, yangtze, yunnan, yunnan_green
-from ejiaoyi.rules.parameters.contracts import SURPLUS_MARGIN
+from ejiaoyi.rules.parameters.base import Parameters
+from ejiaoyi.rules.parameters.contracts import PURCHASE_TRANSFERS, SURPLUS_MARGIN
 from ejiaoyi.rules.parameters.limits import REVERSE_TRADES
 from ejiaoyi.rules.periods import format_month
 from ejiaoyi.rules.refusal import Refusal
@@ -76,8 +77,17 @@ def _require_product(inquiry: Inquiry) -> None:
         raise _wrong_side(message, cite(qinghai(72), chongqing(68), yunnan(40), yangtze(20)))
     if product == Product.SURPLUS and not (is_grid if side is Side.SELL else is_natural(participant, side)):
         raise _wrong_side(_("The grid company sells surplus priority generation to users."), chongqing(71))
+    round = inquiry.occasion.round
+    if product == Product.TRANSFER and round and round.is_listing and not is_natural(participant, Side.SELL):
+        require_purchase_transfers(inquiry.parameters)
     if product == Product.GREEN:
         require_green_party(inquiry)
+
+
+def require_purchase_transfers(parameters: Parameters) -> None:
+    if not parameters[PURCHASE_TRANSFERS]:
+        message = _("Purchase contracts cannot be transferred in this market for now.")
+        raise Refusal("no_purchase_transfers", message, article=parameters.article(PURCHASE_TRANSFERS))
 
 
 def require_green_party(inquiry: Inquiry) -> None:

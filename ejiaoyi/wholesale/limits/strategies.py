@@ -20,7 +20,7 @@ from ejiaoyi.rules.parameters.contracts import GREEN_TIED_AT_BIDDING
 from ejiaoyi.rules.periods import HOURS, add_months, month_of, months_between
 from ejiaoyi.rules.units import WH_PER_KWH, floor_to
 from ejiaoyi.wholesale import baselines, green, surplus
-from ejiaoyi.wholesale.companies import is_natural, represented_by
+from ejiaoyi.wholesale.companies import Company, is_natural, represented_by
 from ejiaoyi.wholesale.curves import ALL_DAY, Curve, combine, day_slot, month_slot, year_slot
 from ejiaoyi.wholesale.kinds import YEARLY_CYCLES, Product
 from ejiaoyi.wholesale.limits.allowances import Allowance
@@ -47,7 +47,7 @@ def _volume_limits(inquiry: Inquiry) -> Allowances:
         used = combine(*((1, curve) for curve in gross))
         return chain(_published_energy(inquiry, used), _monthly_surplus(inquiry))
     if not natural:
-        return _net_position(inquiry)
+        return chain(_net_position(inquiry), _net_across_provinces(inquiry))
     strategy = STRATEGIES[strategy_of(inquiry.parameters, inquiry.flow)]
     return chain(strategy(inquiry), _published_energy(inquiry), _cover(inquiry))
 
@@ -69,6 +69,14 @@ def _net_position(inquiry: Inquiry) -> Allowances:
     for slot in inquiry.hourly_slots:
         limit_wh = profile.sum_over(held, slot)
         yield inquiry.allowance("net_position", label, article, slot, limit_wh, exposure.bid[inquiry.side])
+
+
+def _net_across_provinces(inquiry: Inquiry) -> Allowances:
+    """What was contracted within a province is not passed on between provinces."""
+    if inquiry.company.home not in (None, inquiry.participant):
+        alone = replace(inquiry, company=Company((inquiry.participant.pk,), None))
+        for each in _net_position(alone):
+            yield replace(each, label=_("Net cross-provincial volume"), article=yangtze(65))
 
 
 def _published_energy(inquiry: Inquiry, used: Curve | None = None) -> Allowances:

@@ -6,6 +6,8 @@ from typing import Any
 
 from django import forms
 from django.db.models import Exists, OuterRef, QuerySet
+from django.utils.html import conditional_escape
+from django.utils.safestring import SafeString
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
@@ -38,6 +40,13 @@ def _delivering_in(contracts: QuerySet[WholesaleContract], month: date) -> Query
     return contracts.filter(Exists(months))
 
 
+class _Party(col.Named):
+    """A party, or on a page the pool that stands in for one."""
+
+    def html_of(self, record: Any, actor: Actor) -> SafeString:
+        return conditional_escape(self.value_of(record) or gettext("The round's pool"))
+
+
 class _Months(col.Table):
     """Without the columns that say nothing about this contract."""
 
@@ -58,8 +67,8 @@ class WholesaleContracts(Resource[WholesaleContract]):
     columns = [
         col.Code("number", _("Contract number")),
         col.Choice("product", _("Trading product"), Product),
-        col.Named("seller", _("Seller")),
-        col.Named("buyer", _("Buyer")),
+        _Party("seller", _("Seller")),
+        _Party("buyer", _("Buyer")),
         *presenting.DELIVERY_COLUMNS,
         col.Energy("mwh", _("Volume"), "volume_wh"),
         col.Price("price", _("Average agreed price")),

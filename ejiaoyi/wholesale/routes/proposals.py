@@ -1,4 +1,4 @@
-"""Bilateral proposals: trades, transfers and buy-backs, and the answers to them."""
+"""Bilateral proposals: making them, and answering them."""
 
 from datetime import date
 from typing import Any
@@ -16,15 +16,14 @@ from ejiaoyi.accounts.web.menu import Menu
 from ejiaoyi.accounts.web.routes import Action, Download, File, Resource
 from ejiaoyi.documents.sheets import Sheet
 from ejiaoyi.rules.periods import HOURS, days_between, format_month, hour_label
-from ejiaoyi.rules.units import WHOLESALE_VOLUME_STEP_WH
-from ejiaoyi.wholesale import drafting, limits, negotiation, offsets, positions, presenting
+from ejiaoyi.wholesale import drafting, negotiation, positions, presenting
 from ejiaoyi.wholesale.agreements import UNANSWERED
-from ejiaoyi.wholesale.companies import FLOW_OF, KINDS_WITH
-from ejiaoyi.wholesale.curves import total_wh, within
+from ejiaoyi.wholesale.bargaining import NEGOTIATORS
 from ejiaoyi.wholesale.kinds import INTRA_MONTH_CYCLES, SIDE_CHOICES, Product
 from ejiaoyi.wholesale.models.proposals import Proposal, ProposalStatus
 from ejiaoyi.wholesale.models.rounds import Round
 from ejiaoyi.wholesale.proposal_forms import (
+    GREEN_TERMS,
     INDEX_TERMS,
     INTERRUPTION_TERMS,
     OfferForm,
@@ -130,6 +129,8 @@ class Propose(OfferForm):
     def prepare(self) -> None:
         super().prepare()
         presenting.offer(self, round=open_rounds(self.actor), counterparty=counterparties(self.actor))
+        if not open_rounds(self.actor).filter(product=Product.GREEN).exists():
+            self.drop(GREEN_TERMS)
         self.initial.update(
             {
                 "round": open_rounds(self.actor).first(),
@@ -168,11 +169,13 @@ class Counter(OfferForm):
     def prepare(self) -> None:
         super().prepare()
         self.fields["price"].help_text = _("Leave blank to keep the proposed prices.")
-        kept = ["shortfall_price", *INTERRUPTION_TERMS]
+        kept = [*INTERRUPTION_TERMS]
         if self.record.index_series:
             kept += ["index_series", *INDEX_TERMS]
         if self.record.product == Product.GREEN:
-            kept.append("environmental_price")
+            kept += GREEN_TERMS
+        else:
+            self.drop(GREEN_TERMS)
         self.initial.update({"shape": "proposed", "mwh": self.record.volume_wh})
         self.initial.update({name: getattr(self.record, name) for name in kept})
 
@@ -190,7 +193,7 @@ class CurveTemplate(Download):
     slug = "template"
     on_list = "bilateral-proposals"
     heading = _("Template for a curve")
-    access = negotiation.NEGOTIATORS
+    access = NEGOTIATORS
     round = fields.RecordField(Round, label=_("Trading round"))
 
     @classmethod
@@ -218,7 +221,7 @@ class CurveTemplate(Download):
 
 class _Answer(Action):
     on_record = "bilateral-proposals"
-    access = negotiation.NEGOTIATORS
+    access = NEGOTIATORS
     summary = [*Proposals.columns[2:], *presenting.DELIVERY_COLUMNS]
 
     @classmethod
@@ -265,97 +268,4 @@ class Withdraw(_Answer):
         return negotiation.withdraw(self.actor, self.record)
 
 
-class BuyBack(Action):
-    slug = "buy-back"
-    on_record = "wholesale-contracts"
-    heading = _("Propose a buy-back")
-    intro = _(
-        "The two parties trade part of the contract back, in its own shape, in an open bilateral round."
-    )
-    access = negotiation.NEGOTIATORS
-    returns = "bilateral-proposals"
-    button = _("Send the proposal")
-    done = _("The proposal is sent.")
-    rank = 21
-    preview_template = "wholesale/proposal_preview.html"
-    product = Product.BUY_BACK
-    round = fields.RecordField(Round, label=_("Trading round"))
-    mwh = fields.EnergyField(label=_("Total volume"), step=WHOLESALE_VOLUME_STEP_WH, positive=True)
-    price = fields.PriceField(label=_("Energy price"), signed=True, required=False)
-    start_date = fields.DayField(
-        label=_("First day of delivery"),
-        required=False,
-        help_text=_("Leave both days blank for the round's period."),
-    )
-    last_date = fields.DayField(label=_("Last day of delivery"), required=False)
-    note = fields.LongTextField(label=_("Message to the other party"), required=False, rows=2)
-
-    @staticmethod
-    def rounds_for(actor: Actor, contract: Any) -> QuerySet[Round]:
-        products = [Product.TRANSFER] if contract.product == Product.GREEN else negotiation.OFFSET_ROUNDS
-        return open_rounds(actor).filter(
-            product__in=products, start_date__lt=contract.end_date, end_date__gt=contract.start_date
-        )
-
-    @classmethod
-    def offered(cls, actor: Actor, record: Any) -> bool:
-        is_possible = cls.product == Product.TRANSFER or (
-            record.product != Product.GREEN and len(record.parties) == 2
-        )
-        return is_possible and cls.rounds_for(actor, record).exists()
-
-    def prepare(self) -> None:
-        rounds = self.rounds_for(self.actor, self.record)
-        presenting.offer(self, round=rounds)
-        self.initial["round"] = rounds.first()
-
-    def preview(self) -> dict[str, Any]:
-        given, side = self.cleaned_data, self.record.side_of(self.actor.own.pk)
-        if (round := given.get("round")) is None:
-            return {}
-        start_date = max(given.get("start_date") or date.min, round.start_date)
-        end_date = min(presenting.day_after(given.get("last_date")) or date.max, round.end_date)
-        return {
-            "round": round,
-            "left_wh": total_wh(within(offsets.left_to_pass_on(self.record, side), start_date, end_date)),
-            "price_is_set": self.record.product == Product.GREEN or offsets.price_is_set(round, self.product),
-            "headroom": limits.headroom(self.actor.own, round, side.opposite),
-        }
-
-    def perform(self) -> Proposal:
-        given = self.cleaned_data
-        return negotiation.propose_offset(
-            self.actor,
-            given["round"],
-            self.record,
-            given.get("counterparty"),
-            given["mwh"],
-            given["price"],
-            start_date=given["start_date"],
-            end_date=presenting.day_after(given["last_date"]),
-            note=given["note"],
-        )
-
-
-class Transfer(BuyBack):
-    slug = "transfer"
-    heading = _("Transfer to a third party")
-    intro = _(
-        "Part of the contract passes on in its own shape. A green contract keeps its prices, and its other "
-        "party must consent."
-    )
-    rank = 20
-    product = Product.TRANSFER
-    counterparty = fields.RecordField(Participant, label=_("Transferee"), find_by=["name", "credit_code"])
-    field_order = ["round", "counterparty"]
-
-    def prepare(self) -> None:
-        super().prepare()
-        kinds = KINDS_WITH[FLOW_OF[self.record.side_of(self.actor.own.pk)]]
-        others = (
-            counterparties(self.actor).filter(kind__in=kinds).exclude(pk__in=self.record.parties.values())
-        )
-        presenting.offer(self, counterparty=others)
-
-
-ROUTES = [Proposals, Propose, Counter, CurveTemplate, Accept, Decline, Withdraw, Transfer, BuyBack]
+ROUTES = [Proposals, Propose, Counter, CurveTemplate, Accept, Decline, Withdraw]

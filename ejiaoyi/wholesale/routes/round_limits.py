@@ -17,7 +17,8 @@ from ejiaoyi.rules.parameters.contracts import GREEN_TIED_AT_BIDDING
 from ejiaoyi.rules.periods import month_of
 from ejiaoyi.rules.refusal import Refusal
 from ejiaoyi.rules.units import WHOLESALE_VOLUME_STEP_WH
-from ejiaoyi.wholesale import green, limits, negotiation, positions, presenting, surplus
+from ejiaoyi.wholesale import green, limits, positions, presenting, surplus
+from ejiaoyi.wholesale.bargaining import NEGOTIATORS
 from ejiaoyi.wholesale.kinds import SIDE_CHOICES, Product
 from ejiaoyi.wholesale.limits.allowances import period_label
 from ejiaoyi.wholesale.methods import Method
@@ -121,7 +122,7 @@ class RoundProposals(Report):
         return record.method == Method.BILATERAL and trades_wholesale(actor)
 
     def context(self) -> dict[str, Any]:
-        can_propose = self.actor.can(negotiation.NEGOTIATORS) and self.record.is_open_at(self.actor.now)
+        can_propose = self.actor.can(NEGOTIATORS) and self.record.is_open_at(self.actor.now)
         return {"round": self.record, "can_propose": can_propose}
 
     def load(self) -> dict[str, Any]:

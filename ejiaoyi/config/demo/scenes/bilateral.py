@@ -41,6 +41,7 @@ from ejiaoyi.wholesale.offers import Offer
 from ejiaoyi.wholesale.slots import Side
 from ejiaoyi.wholesale.trading import announcing, closing
 
+Window = tuple[datetime, datetime]
 _STEP_WH = 100_000
 _PEAK, _FLAT = {9, 10, 11, *range(17, 22)}, {7, 8, *range(12, 17), 22}
 _SHAPES = {
@@ -69,7 +70,7 @@ class Bargain:
 _LINKED = {"index_link": IndexLink(Series.MONTHLY_AUCTION, 400_00, Decimal(30))}
 _INTERRUPTIBLE = {"interruption_kw": 2000, "interruption_conditions": "送出省遇极端天气或预计拉限电时。"}
 _GREEN = {"environmental_price": 24_00, "shortfall_price": 12_00}
-ANNUAL: dict[tuple[str, Product], list[Bargain]] = {
+BARGAINS: dict[tuple[str, Product], list[Bargain]] = {
     ("qinghai", Product.DIRECT): [Bargain("plant-1", "retailer-1", 35), Bargain("plant-4", "buyer-1", 35)],
     ("qinghai", Product.GREEN): [
         Bargain("plant-2", "retailer-1", 100, _GREEN),
@@ -91,7 +92,9 @@ def events(world: World) -> Iterator[Event]:
     yield Event(at(world.founded, 8), partial(_publish_parameters, world))
     yield Event(at(world.founded.replace(month=10, day=8), 9), partial(_publish_capabilities, world))
     for year in range(world.months[0].year, world.today.year + 2):
-        yield from _annual_rounds(world, year)
+        yield Event(at(date(year - 1, 12, 4), 9), partial(_register_priority, world, year))
+        for market, product in BARGAINS:
+            yield from _long_round(world, market, product, year)
     last_day = world.today + timedelta(3)
     window = world.now - timedelta(hours=2), end_of(last_day) - timedelta(hours=7)
     live: dict[tuple[str, Product], Round] = {}
@@ -127,49 +130,44 @@ def _publish_capabilities(world: World) -> None:
 
 
 def _announce(
-    world: World, market: str, product: Product, cycle: Cycle, month: date, window: tuple[datetime, datetime]
+    world: World, market: str, product: Product, cycle: Cycle, span: tuple[date, date], window: Window
 ) -> Round:
     return announcing.announce_round(
         world.official(market, Role.OPERATOR),
         cycle=cycle,
         product=product,
         method=Method.BILATERAL,
-        start_date=month,
-        end_date=add_months(month, 12 if cycle == Cycle.ANNUAL else 1),
+        start_date=span[0],
+        end_date=span[1],
         opens_at=window[0],
         closes_at=window[1],
     )
 
 
-def _annual_rounds(world: World, year: int) -> Iterator[Event]:
-    day, rounds = date(year - 1, 12, 11), {}
-    window = at(day, 9), at(day, 17)
-
-    def announce() -> None:
-        for market, product in ANNUAL:
-            rounds[market, product] = _announce(
-                world, market, product, Cycle.ANNUAL, date(year, 1, 1), window
-            )
-        _register_priority(world, year)
+def _long_round(world: World, market: str, product: Product, year: int) -> Iterator[Event]:
+    """Qinghai trades the whole year. The other markets trade only the months that the demo shows."""
+    span, cycle = (date(year, 1, 1), date(year + 1, 1, 1)), Cycle.ANNUAL
+    if market != "qinghai":
+        span, cycle = (
+            (max(span[0], world.months[0]), min(span[1], add_months(world.this_month, 3))),
+            Cycle.MULTI_MONTH,
+        )
+    if span[0] >= span[1]:
+        return
+    day = add_months(span[0], -1).replace(day=11)
+    window, held = (at(day, 9), at(day, 17)), list[Round]()
 
     def negotiate() -> None:
-        for (market, product), round in rounds.items():
-            for bargain in ANNUAL[market, product]:
-                if proposal := _propose(world, round, bargain):
-                    negotiation.accept(world.actor(f"{market}-{bargain.buyer}"), proposal)
+        for bargain in BARGAINS[market, product]:
+            if proposal := _propose(world, held[0], bargain):
+                negotiation.accept(world.actor(f"{market}-{bargain.buyer}"), proposal)
 
-    def close() -> None:
-        for (market, _product), round in rounds.items():
-            closing.close_round(world.official(market, Role.OPERATOR), round)
-
-    def finish() -> None:
-        for round in rounds.values():
-            trading.finish_round(world, round)
-
-    yield Event(at(date(year - 1, 12, 4), 9), announce)
+    yield Event(
+        window[0] - timedelta(16), lambda: held.append(_announce(world, market, product, cycle, span, window))
+    )
     yield Event(at(day, 10), negotiate)
-    yield Event(window[1], close)
-    yield Event(at(day, 17, 30), finish)
+    yield Event(window[1], lambda: closing.close_round(world.official(market, Role.OPERATOR), held[0]))
+    yield Event(at(day, 17, 30), lambda: trading.finish_round(world, held[0]))
 
 
 def _member(market: str, key: str) -> Member:
@@ -213,14 +211,13 @@ def _propose(world: World, round: Round, bargain: Bargain) -> Proposal | None:
     return negotiation.propose(world.actor(seller), round, Side.SELL, world.participant(buyer), offer)
 
 
-def _announce_live(
-    world: World, live: dict[tuple[str, Product], Round], window: tuple[datetime, datetime]
-) -> None:
+def _announce_live(world: World, live: dict[tuple[str, Product], Round], window: Window) -> None:
     month = add_months(month_of(window[1].date()), 1)
     for market, product in LIVE:
         # In Chongqing, next month trades only centrally.
         cycle, later = (Cycle.MULTI_MONTH, 1) if market == "chongqing" else (Cycle.MONTHLY, 0)
-        live[market, product] = _announce(world, market, product, cycle, add_months(month, later), window)
+        span = add_months(month, later), add_months(month, later + 1)
+        live[market, product] = _announce(world, market, product, cycle, span, window)
 
 
 def _contract(world: World, key: str, from_date: date) -> WholesaleContract | None:
