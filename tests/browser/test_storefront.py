@@ -1,6 +1,5 @@
 from datetime import date
 
-from django.core.files.storage import default_storage
 from playwright.sync_api import expect
 
 from ejiaoyi.accounts.actor import Actor
@@ -8,7 +7,7 @@ from ejiaoyi.disclosure import prices
 from ejiaoyi.disclosure.prices import Series
 from tests.factories import official
 from tests.marketplace.factories import make_retailer
-from tests.packages.factories import logo_file, make_package, make_store, make_terms, store_details
+from tests.packages.factories import logo_file, make_package, make_terms, store_details
 
 
 def publish_last_april(market):
@@ -58,7 +57,6 @@ def test_a_store_and_a_package_go_through_review_to_the_catalogue(site, market):
 def test_a_visitor_on_a_phone_filters_in_place_and_compares_across_filters(site, market):
     publish_last_april(market)
     retailer = make_retailer(market).own
-    make_store(retailer, logo=default_storage.save("logos/test.png", logo_file()))
     for number in range(1, 5):
         make_package(retailer, make_terms(fee=number * 10_00), name=f"Fee {number}")
     make_package(retailer, make_terms(fixed_price=333_00), name="Fixed")

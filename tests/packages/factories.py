@@ -6,6 +6,7 @@ from io import BytesIO
 from itertools import count, product
 from string import ascii_uppercase
 
+from django.core.files import File
 from PIL import Image
 
 from ejiaoyi.accounts import clock
@@ -67,6 +68,7 @@ def store_details(**fields):
 
 
 def make_store(retailer, **fields):
+    fields.setdefault("logo", File(logo_file()))
     return Store.objects.create(
         market=retailer.market,
         retailer=retailer,
