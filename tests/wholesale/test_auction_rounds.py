@@ -308,9 +308,14 @@ def test_clearing_survives_a_dying_worker_and_a_second_delivery(market, clock, m
     assert traded(round) == [(seller.own.pk, user.own.pk, 10, 300)]
 
 
-def test_a_round_is_not_cleared_early(market):
+def test_a_round_is_not_cleared_early_or_while_the_market_is_halted(market, clock):
+    round = make_round(market)
     with refused("round_still_open"):
-        closing.close_round(official(market), make_round(market))
+        closing.close_round(official(market), round)
+    clock.set(round.closes_at)
+    market.is_halted = True
+    with refused("market_halted"):
+        closing.close_round(official(market), round)
 
 
 @pytest.mark.django_db(transaction=True)

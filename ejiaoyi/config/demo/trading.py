@@ -16,7 +16,6 @@ from ejiaoyi.rules.periods import HOURS, days_in, month_of
 from ejiaoyi.rules.splitting import split
 from ejiaoyi.rules.units import IntArray, floor_to
 from ejiaoyi.wholesale import limits
-from ejiaoyi.wholesale.kinds import INTRA_MONTH_CYCLES
 from ejiaoyi.wholesale.models.rounds import Round, RoundStatus
 from ejiaoyi.wholesale.queries import net_bought
 from ejiaoyi.wholesale.slots import Side, Slot
@@ -104,7 +103,7 @@ def volumes(
     if headroom.obstacle:
         return {}
     month = month_of(round.start_date)
-    open_wh = _open_wh(world, member, month, 50 if round.cycle in INTRA_MONTH_CYCLES else 0)
+    open_wh = _open_wh(world, member, month, 0 if percent == 100 else 50)
     wanted = {}
     for slot in slots or round.slots():
         monthly_wh = int(open_wh.sum()) // 5 if slot.hour is None else int(open_wh[slot.hour])

@@ -44,7 +44,7 @@ class Bids(Resource[Bid]):
         col.Named("participant", _("Participant")),
         *FIGURES,
         col.Choice("status", _("Status"), BidStatus, on_page=False),
-        col.Energy("open_mwh", _("Still open"), "open_wh", on_page=False),
+        col.Energy("open_mwh", _("Unfilled volume"), "open_wh", on_page=False),
     ]
     details = [col.Link("round", _("Trading round")), col.Instant("placed_at", _("Entered at"))]
     filters = [

@@ -14,7 +14,6 @@ from ejiaoyi.accounts.web import fields, filters
 from ejiaoyi.accounts.web.routes import Action, Report, Resource
 from ejiaoyi.documents import charts
 from ejiaoyi.rules.refusal import Refusal
-from ejiaoyi.rules.units import mwh
 from ejiaoyi.wholesale import limits
 from ejiaoyi.wholesale.kinds import SIDE_CHOICES, Product
 from ejiaoyi.wholesale.methods import Method
@@ -22,14 +21,14 @@ from ejiaoyi.wholesale.models.bids import Listing
 from ejiaoyi.wholesale.models.rounds import Round
 from ejiaoyi.wholesale.slots import Side, Slot
 from ejiaoyi.wholesale.trading import desk, entry, listings
-from ejiaoyi.wholesale.trading.forms import GridAction, LinesField, Period, is_open, volume_field
+from ejiaoyi.wholesale.trading.forms import GridAction, LinesField, Period, is_open, plotted_mwh, volume_field
 from ejiaoyi.wholesale.trading.wording import band_label, slot_label
 
 SHOWN_LISTINGS = 50
 TOTALS = [
     col.Choice("side", _("Buy or sell"), SIDE_CHOICES),
     col.Energy("mwh", _("Listed volume"), "listed_wh"),
-    col.Energy("open_mwh", _("Still open"), "open_wh"),
+    col.Energy("open_mwh", _("Unfilled volume"), "open_wh"),
     col.Price("lowest_price", _("Lowest listed price")),
     col.Price("highest_price", _("Highest listed price")),
     col.Price(
@@ -41,7 +40,7 @@ TOTALS = [
 def _chart(listing: Any) -> Any:
     slots = [line.slot for line in listing.lines]
     label = band_label if len({slot[:2] for slot in slots}) == 1 else slot_label
-    volumes = charts.Series(_("Listed volume"), [mwh(line.volume_wh) for line in listing.lines])
+    volumes = charts.Series(_("Listed volume"), [plotted_mwh(line.volume_wh) for line in listing.lines])
     return charts.bars(
         _("Listed curve"), [label(slot) for slot in slots], [volumes], unit=_("MWh"), table=False
     )
@@ -66,7 +65,7 @@ class Listings(Resource[Listing]):
             [
                 Period(),
                 col.Energy("mwh", _("Listed volume"), "volume_wh"),
-                col.Energy("open_mwh", _("Still open"), "open_wh"),
+                col.Energy("open_mwh", _("Unfilled volume"), "open_wh"),
                 col.Price("price", _("Listed price")),
             ],
         ),
@@ -108,7 +107,10 @@ class RoundListings(Report):
     def load(self) -> dict[str, Any]:
         found = list(self.record.listings.select_related("participant").order_by("-pk")[:SHOWN_LISTINGS])
         desk.add_listing_totals(found)
-        return {"listings": found}
+        table = col.as_table(
+            Listings.columns, found, self.actor, self.heading, lambda each: f"/listings/{each.pk}/"
+        )
+        return {"listings": found, "table": table}
 
 
 class PostListing(GridAction):

@@ -12,7 +12,7 @@ from ejiaoyi.accounts.web import fields
 from ejiaoyi.accounts.web.routes import Action, Report
 from ejiaoyi.documents import charts
 from ejiaoyi.rules.parameters.trading import CANCEL_ALL_AT_ONCE
-from ejiaoyi.rules.units import mwh, yuan
+from ejiaoyi.rules.units import yuan
 from ejiaoyi.wholesale.kinds import SIDE_CHOICES
 from ejiaoyi.wholesale.methods import Method
 from ejiaoyi.wholesale.models.bids import Bid, BidStatus
@@ -20,7 +20,15 @@ from ejiaoyi.wholesale.models.rounds import Round, RoundStatus
 from ejiaoyi.wholesale.slots import Side
 from ejiaoyi.wholesale.trading import continuous, desk, entry
 from ejiaoyi.wholesale.trading.entry import Line
-from ejiaoyi.wholesale.trading.forms import ByPeriod, GridAction, Period, PeriodField, is_open, volume_field
+from ejiaoyi.wholesale.trading.forms import (
+    ByPeriod,
+    GridAction,
+    Period,
+    PeriodField,
+    is_open,
+    plotted_mwh,
+    volume_field,
+)
 from ejiaoyi.wholesale.trading.wording import band_label, slot_label
 
 SHOWN_ORDERS = 50
@@ -73,7 +81,7 @@ class OrderBook(ByPeriod, Report):
         quotes = desk.quotes(round, self.shown_slots)
         own = entry.open_bids(round).filter(participant=self.actor.participant).order_by("-pk")
         curves = [
-            charts.Curve(name, [(mwh(level["wh"]), yuan(level["price"])) for level in levels], colour)
+            charts.Curve(name, [(plotted_mwh(level["wh"]), yuan(level["price"])) for level in levels], colour)
             for name, levels, colour in (
                 (_("Buy orders"), buys, charts.BLUE),
                 (_("Sell orders"), sells, charts.AMBER),
@@ -160,7 +168,7 @@ class CancelOrder(Action):
     summary = [
         Period(),
         col.Price("price", _("Bid price")),
-        col.Energy("open_mwh", _("Still open"), "left_wh"),
+        col.Energy("open_mwh", _("Unfilled volume"), "left_wh"),
     ]
 
     @classmethod

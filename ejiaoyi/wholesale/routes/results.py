@@ -3,6 +3,7 @@
 import json
 from typing import Any
 
+from django import forms
 from django.db.models import QuerySet
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
@@ -15,13 +16,13 @@ from ejiaoyi.accounts.web.menu import Menu
 from ejiaoyi.accounts.web.routes import Action, Download, File, Report, Resource
 from ejiaoyi.documents import charts
 from ejiaoyi.rules.refusal import Refusal
-from ejiaoyi.rules.units import mwh, yuan
+from ejiaoyi.rules.units import yuan
 from ejiaoyi.wholesale.methods import Method
 from ejiaoyi.wholesale.models.results import Match, ResultObjection
 from ejiaoyi.wholesale.models.rounds import Round, RoundStatus
 from ejiaoyi.wholesale.slots import Side, Slot
 from ejiaoyi.wholesale.trading import outcomes, replay, results
-from ejiaoyi.wholesale.trading.forms import ByPeriod, Period
+from ejiaoyi.wholesale.trading.forms import ByPeriod, Period, plotted_mwh
 from ejiaoyi.wholesale.trading.matching import is_pool
 from ejiaoyi.wholesale.trading.wording import slot_label
 
@@ -52,8 +53,10 @@ class RoundResult(ByPeriod, Report):
     rank = 20
     body_template = "wholesale/rounds/result.html"
     columns = [
-        *TOTALS,
-        col.Flag("is_final", _("Confirmed")),
+        col.Energy("mwh", _("Volume traded in the round"), "totals.volume_wh"),
+        col.Price("price", _("Average price of the round"), "totals.price"),
+        TOTALS[-1],
+        col.Flag("is_final", _("Confirmed"), on_page=False),
         col.Table("periods", _("Result by period"), [Period(short=True), *TOTALS]),
         col.Table("paths", _("Result by path"), [Period(), col.Text("path", _("Transfer path")), *TOTALS]),
         col.Table("demand", _("Demand curve"), LEVEL, on_page=False),
@@ -64,6 +67,12 @@ class RoundResult(ByPeriod, Report):
     def offered(cls, actor: Actor, record: Round) -> bool:
         return record.is_cleared
 
+    def prepare(self) -> None:
+        super().prepare()
+        self.fields["band"].label = _("Hours to look into")
+        if not self.record.is_auction and not self.record.paths:
+            self.fields["band"].widget = forms.HiddenInput()
+
     def load(self) -> dict[str, Any]:
         round, chosen = self.record, self.shown_slot
         _require_cleared(round)
@@ -71,7 +80,7 @@ class RoundResult(ByPeriod, Report):
         periods = [(slot, result.by_slot[slot.key]) for slot in self.shown_slots]
         labels = [slot.band if slot.hour is None else f"{slot.hour}:00" for slot, _totals in periods]
         prices = [None if totals.price is None else yuan(totals.price) for _slot, totals in periods]
-        volumes = [mwh(totals.volume_wh) for _slot, totals in periods]
+        volumes = [plotted_mwh(totals.volume_wh) for _slot, totals in periods]
         paths = [(path, totals) for (key, path), totals in result.by_path.items() if key == chosen.key]
         loaded = {
             "totals": result.whole,
@@ -101,7 +110,7 @@ class RoundResult(ByPeriod, Report):
     def _curves(self, slot: Slot, totals: outcomes.Totals) -> dict[str, Any]:
         demand, supply = (outcomes.curve(self.record, slot, side) for side in (Side.BUY, Side.SELL))
         curves = [
-            charts.Curve(name, [(mwh(volume_wh), yuan(price)) for volume_wh, price in levels], colour)
+            charts.Curve(name, [(plotted_mwh(volume_wh), yuan(price)) for volume_wh, price in levels], colour)
             for name, levels, colour in (
                 (_("Demand curve"), demand, charts.BLUE),
                 (_("Supply curve"), supply, charts.AMBER),
@@ -109,7 +118,11 @@ class RoundResult(ByPeriod, Report):
         ]
         # Over several paths there is no one price, and the two sides bid at different ends.
         meets = len(self.record.paths) <= 1
-        crossing = None if totals.price is None or not meets else (mwh(totals.matched_wh), yuan(totals.price))
+        crossing = (
+            None
+            if totals.price is None or not meets
+            else (plotted_mwh(totals.matched_wh), yuan(totals.price))
+        )
         title = gettext("Supply and demand, %(period)s") % {"period": slot_label(slot)}
         chart = charts.steps(title, curves, x_unit=_("MWh"), y_unit=_("yuan/MWh"), crossing=crossing)
         return {"demand": demand, "supply": supply, "curves": chart}

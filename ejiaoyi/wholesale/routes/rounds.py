@@ -47,7 +47,7 @@ class Rounds(Resource[Round]):
     columns = [
         col.Text("name", _("Trading round"), str),
         STATUS,
-        col.Choice("method", _("Trading method"), Method),
+        col.Choice("method", _("Trading method"), Method, **_API_ONLY),
         col.Instant("opens_at", _("Opens at")),
         col.Instant("closes_at", _("Closes at")),
         col.Choice("cycle", _("Trading cycle"), Cycle, **_API_ONLY),
@@ -96,7 +96,8 @@ class Rounds(Resource[Round]):
     def visible(self) -> QuerySet[Round]:
         live_first = Case(
             When(status__in=(S.OPEN, S.PAUSED), then=0),
-            When(status__in=(S.CONFIRMED, S.CANCELLED), then=2),
+            When(status__in=(S.CONFIRMED, S.CANCELLED), then=3),
+            When(status=S.PLANNED, then=2),
             default=1,
         )
         return self.actor.market.rounds.order_by(live_first, "-closes_at", "-pk")

@@ -15,6 +15,7 @@ from ejiaoyi.accounts.jobs import JobType
 from ejiaoyi.accounts.models.jobs import Job
 from ejiaoyi.accounts.models.logins import Role
 from ejiaoyi.accounts.models.participants import Membership
+from ejiaoyi.accounts.standing import require_may_trade
 from ejiaoyi.accounts.subjects import reference
 from ejiaoyi.rules.parameters.trading import SPREAD_SHARE
 from ejiaoyi.rules.periods import format_instant
@@ -49,6 +50,7 @@ class BidRow(NamedTuple):
 def close_round(actor: Actor, round: Round) -> Job:
     """Start clearing a round whose window has ended, or start it again after a failure."""
     actor.require(access.OPERATOR)
+    require_may_trade(actor)
     gate.open_if_due(actor, round)
     if actor.now < round.closes_at:
         raise Refusal(

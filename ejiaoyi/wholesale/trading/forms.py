@@ -1,6 +1,7 @@
 """What the pages and API routes of trading share: periods as inputs and outputs, and the bid grid."""
 
 from collections.abc import Sequence
+from decimal import Decimal
 from functools import cached_property
 from typing import Any
 
@@ -16,6 +17,7 @@ from ejiaoyi.accounts.web import columns as col
 from ejiaoyi.accounts.web import fields
 from ejiaoyi.accounts.web.routes import Action, FormRoute
 from ejiaoyi.rules.parameters.trading import MOST_STEPS
+from ejiaoyi.rules.units import json_mwh
 from ejiaoyi.wholesale.clearing.lots import LOT_WH
 from ejiaoyi.wholesale.kinds import SIDE_CHOICES
 from ejiaoyi.wholesale.models.rounds import Round
@@ -49,6 +51,11 @@ class PeriodField(forms.CharField):
             return Slot.parse(super().clean(value))
         except ValueError:
             raise ValidationError(gettext("A period is written like 2027-04-01+30@07."), "invalid") from None
+
+
+def plotted_mwh(volume_wh: int) -> Decimal:
+    """MWh for a chart, which prints every digit that it is given."""
+    return Decimal(json_mwh(volume_wh))
 
 
 def volume_field(label: Any = None, **options: Any) -> fields.EnergyField:

@@ -4,6 +4,7 @@ from datetime import datetime
 
 from django.db import transaction
 from django.db.models import Q
+from django.dispatch import Signal
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_noop
 
@@ -21,7 +22,10 @@ from ejiaoyi.wholesale.trading.announcing import publish_notice
 from ejiaoyi.wholesale.trading.curtailing import lock_results
 from ejiaoyi.wholesale.trading.terms import check_closing_time
 
-INTERVENTION = Basis(qinghai(196), chongqing(121), yunnan(71), yangtze(139))
+round_intervened = Signal()
+"""Sent with `actor`, `round`, `reason` and `measure`: extend, pause, resume, cancel or control_prices."""
+
+INTERVENTION = Basis(qinghai(196), chongqing(121), yunnan(175), yangtze(139))
 BEFORE_CLEARING: tuple[RoundStatus, ...] = (RoundStatus.ANNOUNCED, RoundStatus.OPEN, RoundStatus.PAUSED)
 CANCELLABLE = tuple(
     status for status, following in NEXT_STATUSES.items() if RoundStatus.CANCELLED in following
@@ -41,7 +45,7 @@ def extend_round(actor: Actor, round: Round, closes_at: datetime, reason: str) -
     round.save(update_fields=["closes_at"])
     audit.record(actor, gettext_noop("Round extended"), round, reason=reason, closes_at=closes_at)
     template = gettext_noop("“%(round)s” now closes at %(time)s: %(reason)s")
-    _disclose(actor, round, template, reason, time=format_instant(closes_at))
+    _disclose(actor, round, "extend", template, reason, time=format_instant(closes_at))
 
 
 @transaction.atomic
@@ -51,7 +55,7 @@ def pause_round(actor: Actor, round: Round, reason: str) -> None:
     audit.change_status(
         actor, gettext_noop("Round paused"), round, RoundStatus.PAUSED, NEXT_STATUSES, reason=reason
     )
-    _disclose(actor, round, gettext_noop("“%(round)s” is paused: %(reason)s"), reason)
+    _disclose(actor, round, "pause", gettext_noop("“%(round)s” is paused: %(reason)s"), reason)
 
 
 @transaction.atomic
@@ -61,7 +65,7 @@ def resume_round(actor: Actor, round: Round, reason: str) -> None:
     audit.change_status(
         actor, gettext_noop("Round resumed"), round, RoundStatus.OPEN, NEXT_STATUSES, reason=reason
     )
-    _disclose(actor, round, gettext_noop("“%(round)s” has resumed: %(reason)s"), reason)
+    _disclose(actor, round, "resume", gettext_noop("“%(round)s” has resumed: %(reason)s"), reason)
 
 
 @transaction.atomic
@@ -74,7 +78,7 @@ def cancel_round(actor: Actor, round: Round, reason: str) -> None:
     round.due_at = None
     round.save(update_fields=["due_at"])
     limits.release_round(round)
-    _disclose(actor, round, gettext_noop("“%(round)s” is cancelled: %(reason)s"), reason)
+    _disclose(actor, round, "cancel", gettext_noop("“%(round)s” is cancelled: %(reason)s"), reason)
 
 
 @transaction.atomic
@@ -91,7 +95,9 @@ def control_prices(actor: Actor, round: Round, floor: int, cap: int, reason: str
     template = gettext_noop(
         "Prices in “%(round)s” are now limited to %(floor)s – %(cap)s yuan/MWh: %(reason)s"
     )
-    _disclose(actor, round, template, reason, floor=format_price(floor), cap=format_price(cap))
+    _disclose(
+        actor, round, "control_prices", template, reason, floor=format_price(floor), cap=format_price(cap)
+    )
     voided = gettext_noop("Your bids outside the new price limits of “%(round)s” are void. Bid again.")
     inbox.notify(actor, owners, voided, subject=round, round=round)
 
@@ -108,7 +114,7 @@ def _begin(actor: Actor, round: Round, reason: str, *statuses: RoundStatus) -> N
     lock_results(actor, round, *statuses)
 
 
-def _disclose(actor: Actor, round: Round, template: str, reason: str, **figures: str) -> None:
+def _disclose(actor: Actor, round: Round, measure: str, template: str, reason: str, **figures: str) -> None:
     values = {"round": round, "reason": reason, **figures}
     publish_notice(
         actor, lambda: (_("Change to a trading round: %(round)s") % values, [_(template) % values])
@@ -116,3 +122,4 @@ def _disclose(actor: Actor, round: Round, template: str, reason: str, **figures:
     inbox.notify(
         actor, results.bidders(round), template, subject=round, once="", round=round, reason=reason, **figures
     )
+    round_intervened.send(Round, actor=actor, round=round, measure=measure, reason=reason)
