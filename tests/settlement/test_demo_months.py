@@ -7,7 +7,7 @@ import pytest
 
 from ejiaoyi.accounts.models.logins import Role
 from ejiaoyi.rules.rulebooks import Rulebook
-from ejiaoyi.rules.units import yuan
+from ejiaoyi.rules.units import format_yuan, yuan
 from ejiaoyi.settlement.models.statements import Objection, Statement
 from ejiaoyi.settlement.reconciliation import reconcile
 from tests.factories import client_of
@@ -36,3 +36,15 @@ def test_the_latest_month_is_open_for_checking_with_one_objection(demo):
         latest = Statement.objects.filter(market=market, month=demo.settled_months[-1])
         assert set(latest.values_list("status", flat=True)) == {"draft", "objected"}
         assert Objection.objects.filter(statement__in=latest, status="open").count() == 1
+
+
+def test_every_kind_of_statement_opens_and_downloads(demo):
+    kinds = Statement.objects.filter(is_current=True).order_by("market", "source", "-revision", "pk")
+    for statement in kinds.distinct("market", "source"):
+        client = client_of(demo.official(statement.market.rulebook, Role.CLERK))
+        path = f"/statements/{statement.pk}/"
+        assert format_yuan(statement.total_fen) in client.get(path).text
+        lines = client.get(f"/api/v1{path}").json()["lines"]
+        assert sum(Decimal(line["amount"]) for line in lines) == yuan(statement.total_fen)
+        assert all(line["formula"] and line["article"] for line in lines)
+        assert client.get(f"{path}xlsx/").status_code == 200

@@ -66,7 +66,7 @@ _AMOUNTS = [
 def _listed_title(statement: Statement) -> str:
     """A corrected statement stays final, so the list has to say that its total no longer holds."""
     is_corrected = statement.status == Status.FINAL and not statement.is_current
-    return f"{statement.title} · {gettext('since corrected')}" if is_corrected else statement.title
+    return " · ".join((statement.title, gettext("since corrected"))) if is_corrected else statement.title
 
 
 class Statements(Resource[Statement]):
