@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 from ejiaoyi.rules import units
-from ejiaoyi.rules.articles import Basis, qinghai, yunnan
+from ejiaoyi.rules.articles import Basis, chongqing, qinghai, yangtze, yunnan
 from ejiaoyi.rules.parameters import statements as rules
 from ejiaoyi.rules.parameters.base import Parameters
 from ejiaoyi.rules.text import gettext_noop
@@ -12,7 +12,7 @@ from ejiaoyi.settlement.chart_of_accounts import LABELS, Account
 from ejiaoyi.settlement.drafts import Flow, Line, StatementDraft
 from ejiaoyi.settlement.wording import Figure, Measure, Text
 
-BASIS = Basis(qinghai(150), yunnan(144))
+BASIS = Basis(qinghai(150), chongqing(105), yunnan(144), yangtze(106))
 CHOSEN_BY = {
     Account.DEVIATION: rules.DEVIATION_ALLOCATION,
     Account.ASSESSMENT: rules.ASSESSMENT_ALLOCATION,

@@ -108,6 +108,10 @@ class ShownLine:
     """The line's own, then the statement's."""
 
     @property
+    def own_evidence(self) -> Sequence[ShownEvidence]:
+        return self.evidence[: len(set(self.line.evidence))]
+
+    @property
     def subject(self) -> str:
         return say(self.line.subject)
 
@@ -176,6 +180,7 @@ class ShownStatement:
             ShownLine(number, line, [linked[each] for each in found])
             for number, (line, found) in enumerate(zip(self.content.lines, sources, strict=True), 1)
         ]
+        self.evidence = [linked[each] for each in dict.fromkeys(self.content.evidence) if each in linked]
         self.memo = [ShownFigure.of(figure) for figure in self.content.memo]
         self.days = [
             ShownDay(day, each.volume_wh, each.amount_fen)

@@ -39,8 +39,8 @@ def test_the_latest_month_is_open_for_checking_with_one_objection(demo):
 
 
 def test_every_kind_of_statement_opens_and_downloads(demo):
-    kinds = Statement.objects.filter(is_current=True).order_by("market", "source", "-revision", "pk")
-    for statement in kinds.distinct("market", "source"):
+    kinds = Statement.objects.filter(is_current=True).order_by("market_id", "source", "-revision", "pk")
+    for statement in kinds.distinct("market_id", "source"):
         client = client_of(demo.official(statement.market.rulebook, Role.CLERK))
         path = f"/statements/{statement.pk}/"
         assert format_yuan(statement.total_fen) in client.get(path).text

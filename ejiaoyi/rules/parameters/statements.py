@@ -2,7 +2,7 @@
 
 from decimal import Decimal
 
-from ejiaoyi.rules.articles import Basis, qinghai, yangtze, yunnan
+from ejiaoyi.rules.articles import Basis, chongqing, qinghai, yangtze, yunnan
 from ejiaoyi.rules.parameters.base import Parameter, Unit
 from ejiaoyi.rules.rulebooks import Rulebook
 from ejiaoyi.rules.text import gettext_noop
@@ -11,7 +11,7 @@ CHECK_DAYS: Parameter[int] = Parameter(
     "statement_check_days",
     gettext_noop("Time to check a statement"),
     Unit.WORKING_DAYS,
-    Basis(qinghai(169), yunnan(157), yangtze(99)),
+    Basis(qinghai(169), chongqing(105), yunnan(157), yangtze(99)),
     default="3",
     by_rulebook={Rulebook.YANGTZE: "1"},
     at_least="1",
@@ -21,7 +21,7 @@ OBJECTION_ANSWER_DAYS: Parameter[int] = Parameter(
     "statement_objection_answer_days",
     gettext_noop("Time to answer an objection to a statement"),
     Unit.WORKING_DAYS,
-    Basis(qinghai(169), yunnan(157), yangtze(100)),
+    Basis(qinghai(169), chongqing(105), yunnan(157), yangtze(100)),
     default="3",
     by_rulebook={Rulebook.YANGTZE: "1"},
     at_least="1",
@@ -31,7 +31,7 @@ ISSUE_DAYS: Parameter[int] = Parameter(
     "statement_issue_days",
     gettext_noop("Statements are due this long after the month"),
     Unit.WORKING_DAYS,
-    Basis(qinghai(169), yunnan(153), yangtze(99)),
+    Basis(qinghai(169), chongqing(105), yunnan(153), yangtze(99)),
     default="5",
     at_least="1",
     at_most="30",
@@ -46,7 +46,14 @@ ALLOCATIONS = {
 
 
 def _allocation(name: str, label: str, default: str) -> Parameter[str]:
-    return Parameter(name, label, Unit.CHOICE, Basis(qinghai(150), yunnan(145)), default, choices=ALLOCATIONS)
+    return Parameter(
+        name,
+        label,
+        Unit.CHOICE,
+        Basis(qinghai(150), chongqing(105), yunnan(145), yangtze(106)),
+        default,
+        choices=ALLOCATIONS,
+    )
 
 
 DEVIATION_ALLOCATION = _allocation(

@@ -26,9 +26,10 @@ from ejiaoyi.settlement.preparing import prepare
 from ejiaoyi.settlement.reconciliation import reconcile
 from ejiaoyi.settlement.sources import SOURCES, Source
 from ejiaoyi.settlement.wording import Column, Figure, Measure, Table, Text
-from tests.factories import make_participant, official, set_parameters, staff_of
+from tests.factories import make_market, make_participant, official, set_parameters, staff_of
 from tests.settlement.factories import assert_balanced, assert_reproduces, statement_of, total_of
-from tests.settlement.retail_month import FEBRUARY
+from tests.settlement.retail_month import FEBRUARY, RetailMonth
+from tests.support import race
 
 
 def forbidden(change, words):
@@ -196,6 +197,19 @@ def test_a_step_that_dies_or_comes_twice_changes_nothing(shop, monkeypatch):
                 jobs.run_step(step.pk, raise_faults=True)
     assert [statement_of(user).total_fen for user in users] == [mwh * 310_00 for mwh in range(90, 95)]
     assert (Statement.objects.count(), Entry.objects.count()) == (6, 12)
+    assert_balanced(shop.market, FEBRUARY)
+
+
+@pytest.mark.django_db(transaction=True)
+def test_two_workers_share_a_run(retail_only, monkeypatch):
+    monkeypatch.setitem(SOURCES, "retail", replace(SOURCES["retail"], step_size=1))
+    shop = RetailMonth(make_market())
+    for extra in range(6):
+        shop.user(100, 90 + extra)
+    with jobs.without_broker():
+        running.start_run(official(shop.market), FEBRUARY)
+    race(jobs.run_pending, jobs.run_pending)
+    assert (Statement.objects.count(), statement_of(shop.retailer).total_fen) == (7, 555 * 310_00)
     assert_balanced(shop.market, FEBRUARY)
 
 
