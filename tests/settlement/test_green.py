@@ -234,7 +234,7 @@ def test_yunnan_settles_whole_mwh_on_frozen_volumes(yunnan):
     settle_and_trace(yunnan)
     make_readings(yunnan.wind, FEBRUARY, total_wh=MWH)
     settle(yunnan.market, FEBRUARY, "meter fault")
-    assert yuan_of(yunnan.first, yunnan.wind) == [1200, Decimal("1209.40")]
+    assert yuan_of(yunnan.first, yunnan.wind) == [1200, 1209]
     assert_sound(yunnan.market)
 
 

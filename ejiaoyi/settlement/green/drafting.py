@@ -4,6 +4,8 @@ from collections import Counter, defaultdict
 from collections.abc import Iterator
 from dataclasses import replace
 
+from ejiaoyi.metering.models.readings import Reading
+from ejiaoyi.metering.packing import Direction
 from ejiaoyi.packages.terms import Product
 from ejiaoyi.rules.text import gettext_noop
 from ejiaoyi.settlement.drafts import Evidence, Flow, StatementDraft, Waiting
@@ -12,6 +14,7 @@ from ejiaoyi.settlement.green.certifying import green_records
 from ejiaoyi.settlement.green.lines import Item
 from ejiaoyi.settlement.green.month import Consumed, GreenMonth, Leg
 from ejiaoyi.settlement.models.green import Scope
+from ejiaoyi.settlement.retail.evidence import of_reading
 from ejiaoyi.settlement.sources import Settling
 from ejiaoyi.settlement.wording import Figure, Text
 
@@ -28,12 +31,30 @@ def draft_green(settling: Settling) -> Iterator[StatementDraft | Waiting]:
     if tracing := chain.current_tracing(settling.market, settling.month, Scope.GREEN):
         words = Text(gettext_noop("Tracing %(number)s"), number=tracing.number)
         evidence = [Evidence(words, "tracings", tracing.pk)]
+    readings = _readings(green)
     yield from green.waiting.values()
     for draft in (*_sellers(green), *_buyers(green)):
         if draft.participant_id not in green.waiting:
             count = certificates[draft.participant_id]
             memo = [Figure(gettext_noop("Green certificates to transfer"), count)] if count else []
-            yield replace(draft, memo=memo, evidence=[*draft.evidence, *evidence])
+            yield replace(
+                draft,
+                memo=memo,
+                evidence=[*draft.evidence, *readings[draft.participant_id, draft.flow], *evidence],
+            )
+
+
+def _readings(green: GreenMonth) -> defaultdict[tuple[int, Flow], list[Evidence]]:
+    """Each party's own readings; it is shown nobody else's."""
+    current = Reading.objects.filter(
+        account__participant__in=list(green.parties), month=green.month, is_current=True
+    )
+    found: defaultdict[tuple[int, Flow], list[Evidence]] = defaultdict(list)
+    fields = ("account__participant", "direction", "pk", "account__number", "version")
+    for owner, direction, pk, number, version in current.order_by("pk").values_list(*fields):
+        flow = Flow.RECEIVES if direction == Direction.EXPORT else Flow.PAYS
+        found[owner, flow].append(of_reading(pk, number, version))
+    return found
 
 
 def _sellers(green: GreenMonth) -> Iterator[StatementDraft]:

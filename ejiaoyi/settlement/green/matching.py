@@ -21,10 +21,11 @@ from ejiaoyi.rules.articles import yunnan_green
 from ejiaoyi.rules.parameters.base import Parameters
 from ejiaoyi.rules.parameters.green import GREEN_MATCHING_DAY, GREEN_RETAIL_MATCHING
 from ejiaoyi.rules.refusal import Refusal
-from ejiaoyi.rules.units import WH_PER_MWH, floor_to, format_mwh, format_price
+from ejiaoyi.rules.units import WH_PER_MWH, format_mwh, format_price
 from ejiaoyi.settlement import running
 from ejiaoyi.settlement.green import contracts, meters
 from ejiaoyi.settlement.green.contracts import GreenContract
+from ejiaoyi.settlement.green.pairing import scaled_down
 from ejiaoyi.settlement.models.green import Match, RetailMatching
 
 MATCHERS = access.traders(Kind.RETAILER)
@@ -82,20 +83,24 @@ class Board:
     @cached_property
     def suggestion(self) -> list[Pair]:
         """A matching that passes: the dearest contracts first, since the fewest users may take them."""
-        return list(self._greedy())
+        return list(self._proportional())
 
-    def _greedy(self) -> Iterator[Pair]:
+    def _proportional(self) -> Iterator[Pair]:
         taken: Counter[tuple[int, str]] = Counter()
         spare_wh = Counter(self.used_wh)
         for contract in sorted(self.contracts.values(), key=lambda each: -each.price):
-            left_wh, source = contract.volume_wh, self.source(contract)
-            for user_id in (each for each in self.user_ids if self.may_take(each, contract)):
-                room_wh = min(self.limit_wh(user_id, source) - taken[user_id, source], spare_wh[user_id])
-                if volume_wh := floor_to(min(left_wh, room_wh), WH_PER_MWH):
+            source = self.source(contract)
+            rooms_mwh = {
+                user_id: min(self.limit_wh(user_id, source) - taken[user_id, source], spare_wh[user_id])
+                // WH_PER_MWH
+                for user_id in self.user_ids
+                if self.may_take(user_id, contract)
+            }
+            for user_id, whole_mwh in scaled_down(rooms_mwh, contract.volume_wh // WH_PER_MWH).items():
+                if volume_wh := whole_mwh * WH_PER_MWH:
                     yield Pair(contract.pk, user_id, volume_wh)
                     taken[user_id, source] += volume_wh
                     spare_wh[user_id] -= volume_wh
-                    left_wh -= volume_wh
 
     def check(self, pairs: Iterable[Pair]) -> None:
         by_contract: Counter[int] = Counter()

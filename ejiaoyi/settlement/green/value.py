@@ -26,7 +26,11 @@ class Outcome:
     generated_wh: int
     consumed_wh: int
     """With `generated_wh`, this link's share of its party's month."""
-    settled_wh: int
+    step_wh: int = 1
+
+    @property
+    def settled_wh(self) -> int:
+        return floor_to(min(self.link.volume_wh, self.generated_wh, self.consumed_wh), self.step_wh)
 
     @property
     def amount_fen(self) -> int:
@@ -38,11 +42,11 @@ class Outcome:
 
     @property
     def seller_short_wh(self) -> int:
-        return max(0, self.link.volume_wh - self.generated_wh)
+        return floor_to(max(0, self.link.volume_wh - self.generated_wh), self.step_wh)
 
     @property
     def buyer_short_wh(self) -> int:
-        return max(0, self.link.volume_wh - self.consumed_wh)
+        return floor_to(max(0, self.link.volume_wh - self.consumed_wh), self.step_wh)
 
 
 def settle_links(
@@ -52,7 +56,7 @@ def settle_links(
     generated = _shares(links, [link.seller for link in links], generated_wh)
     consumed = _shares(links, [link.buyer for link in links], consumed_wh)
     return [
-        Outcome(link, made, used, floor_to(min(link.volume_wh, made, used), step_wh))
+        Outcome(link, made, used, step_wh)
         for link, made, used in zip(links, generated, consumed, strict=True)
     ]
 

@@ -112,6 +112,10 @@ class SubmitMatching(Action):
         ),
     ]
 
+    @classmethod
+    def offered(cls, actor: Actor, record: Any) -> bool:
+        return actor.today <= matching.last_matching_date(actor, add_months(actor.month, -1))
+
     @cached_property
     def _board(self) -> matching.Board:
         return matching.Board(self.actor, self.actor.own, add_months(self.actor.month, -1))

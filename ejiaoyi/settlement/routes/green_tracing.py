@@ -66,7 +66,11 @@ class Traces(Resource[Trace]):
         col.Named("user", _("Electricity user"), on_page=False),
         col.Text("user_name", _("Electricity user"), _user, in_api=False),
         col.Energy("mwh", _("Traced energy"), "volume_wh"),
-        col.Integer("certificates", _("Green certificates")),
+        col.Integer(
+            "certificates",
+            _("Green certificates"),
+            lambda row: row.certificates if row.step in CERTIFIED_STEPS else None,
+        ),
         col.Text("project", _("Generating project"), on_page=False),
         col.Code("project_code", _("Generating project"), on_page=False),
         col.Code("user_credit_code", _("Unified social credit code"), "user.credit_code", on_page=False),
