@@ -1,6 +1,7 @@
 """Whether a participant may trade at all: it is a member, is not suspended, and the market is open."""
 
 from django.db import transaction
+from django.dispatch import Signal
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_noop
 
@@ -11,6 +12,11 @@ from ejiaoyi.accounts.models.participants import Membership, Participant
 from ejiaoyi.accounts.models.suspensions import Suspension
 from ejiaoyi.rules.articles import qinghai
 from ejiaoyi.rules.refusal import Refusal
+
+suspension_began = Signal()
+"""Sent with `actor` and `suspension`."""
+suspension_lifted = Signal()
+"""Sent with `actor`, `suspension` and `reason`, which may be empty."""
 
 
 def require_member(participant: Participant) -> None:
@@ -42,16 +48,19 @@ def suspend(actor: Actor, participant: Participant, reason: str) -> Suspension:
     inbox.notify(
         actor, participant, gettext_noop("You are suspended from trading: %(reason)s"), reason=reason
     )
-    return Suspension.objects.create(participant=participant, reason=reason, started_at=actor.now)
+    suspension = Suspension.objects.create(participant=participant, reason=reason, started_at=actor.now)
+    suspension_began.send(Suspension, actor=actor, suspension=suspension)
+    return suspension
 
 
 @transaction.atomic
-def lift(actor: Actor, suspension: Suspension) -> None:
+def lift(actor: Actor, suspension: Suspension, reason: str = "") -> None:
     participant = lock_participants([suspension.participant_id])[suspension.participant_id]
     in_force = participant.suspensions.filter(lifted_at=None)
     if not in_force.filter(pk=suspension.pk).update(lifted_at=actor.now):
         raise Refusal("already_lifted", _("This suspension has already been lifted."))
     participant.is_suspended = in_force.exists()
     participant.save(update_fields=["is_suspended"])
-    audit.record(actor, gettext_noop("Suspension lifted"), participant)
+    audit.record(actor, gettext_noop("Suspension lifted"), participant, reason=reason)
     inbox.notify(actor, participant, gettext_noop("A suspension of your trading has been lifted."))
+    suspension_lifted.send(Suspension, actor=actor, suspension=suspension, reason=reason)

@@ -1,0 +1,1 @@
+"""Measuring the market, and warning of what passes a threshold."""
