@@ -3,8 +3,8 @@
 from collections.abc import Iterator, Mapping, Sequence
 from datetime import date
 
-from django.db.backends.postgresql.psycopg_any import DateRange
 from django.utils.translation import gettext as _
+from psycopg.types.range import Range
 
 from ejiaoyi.marketplace.buyers import Buyer
 from ejiaoyi.marketplace.models.allowances import Mode
@@ -76,7 +76,7 @@ def runs(retailers: Mapping[date, int]) -> Iterator[tuple[int, date, date]]:
 def bind(user_id: int, retailers: Mapping[date, int]) -> None:
     """Add bindings for months that have none. The database refuses an overlap."""
     Binding.objects.bulk_create(
-        Binding(user_id=user_id, retailer_id=retailer_id, months=DateRange(first, end))
+        Binding(user_id=user_id, retailer_id=retailer_id, months=Range(first, end))
         for retailer_id, first, end in runs(retailers)
     )
 

@@ -38,9 +38,10 @@ _STANDING = f"""
             FROM {ModeChoice._meta.db_table} WHERE user_id = %(user)s) AS choices,
         (SELECT json_agg(json_build_array(start_month, end_month))
             FROM {AggregatedResource._meta.db_table}
-            WHERE resource_id = %(user)s AND status = %(agreed)s) AS aggregations,
+            WHERE resource_id = %(user)s AND status = '{Aggregation.AGREED}') AS aggregations,
         (SELECT json_agg(json_build_array(former_use, expected_use) ORDER BY id)
-            FROM {CapRise._meta.db_table} WHERE user_id = %(user)s AND status = %(granted)s) AS rises
+            FROM {CapRise._meta.db_table}
+            WHERE user_id = %(user)s AND status = '{RiseStatus.GRANTED}') AS rises
 """
 
 
@@ -99,14 +100,10 @@ class Buyer:
 
     @cached_property
     def _rows(self) -> dict[str, list[Any]]:
-        values = {
-            "user": self.user.pk,
-            "month": self.actor.month,
-            "january": self.actor.month.replace(month=1),
-        }
+        month = self.actor.month
         with connection.cursor() as cursor:
             cursor.execute(
-                _STANDING, values | {"agreed": Aggregation.AGREED.value, "granted": RiseStatus.GRANTED.value}
+                _STANDING, {"user": self.user.pk, "month": month, "january": month.replace(month=1)}
             )
             return {
                 column.name: rows or []

@@ -1,5 +1,6 @@
 """Changing a contract's volumes (Retail 74, 75). Nothing else in a contract can change."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from datetime import date, timedelta
 
@@ -94,8 +95,10 @@ def confirm_change(actor: Actor, amendment: Amendment) -> Amendment:
     return amendment
 
 
-def _check(actor: Actor, contract: RetailContract, after: volumes.Schedule) -> dict[date, OpenMonth]:
-    months = open_months(actor, contract)
+def check_user_side(
+    actor: Actor, contract: RetailContract, months: Mapping[date, OpenMonth], after: volumes.Schedule
+) -> volumes.Schedule:
+    """Refuse what Retail 75 or the user's limits forbid. Gives what each slot gains; it takes no lock."""
     if not months:
         raise nothing_to_change()
     added = {}
@@ -108,9 +111,19 @@ def _check(actor: Actor, contract: RetailContract, after: volumes.Schedule) -> d
         if contract.cycle != Cycle.MONTHLY:
             _require_monthly_first(contract, months[month])
         added[month] = tuple(new - old for new, old in zip(slots, months[month].row.slots, strict=True))
-    rises = any(wh > 0 for slots in added.values() for wh in slots)
-    if rises:
+    if _rises(added):
         user_limits.require_user_room(Buyer(actor, contract.user), contract.terms, added)
+    return added
+
+
+def _rises(added: volumes.Schedule) -> bool:
+    return any(wh > 0 for slots in added.values() for wh in slots)
+
+
+def _check(actor: Actor, contract: RetailContract, after: volumes.Schedule) -> dict[date, OpenMonth]:
+    months = open_months(actor, contract)
+    added = check_user_side(actor, contract, months, after)
+    rises = _rises(added)
     retailer = lock_participants([contract.retailer_id])[contract.retailer_id]
     # A suspended party may still lower what it owes; it may not take on more.
     require_may_trade(actor, *((contract.user, retailer) if rises else ()))

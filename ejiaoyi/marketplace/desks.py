@@ -160,7 +160,9 @@ def retailer_desk(actor: Actor, month: date) -> dict[str, Any]:
         "month": month,
         **served.aggregate(customers=Count("user", distinct=True), contracts=Count("pk")),
         "volume_wh": sum(regular) + sum(green),
-        "packages": retailer.packages.filter(status=Status.LISTED, first_month__gt=actor.today).count(),
+        "packages": retailer.packages.filter(
+            status=Status.LISTED, for_user=None, first_month__gt=actor.today
+        ).count(),
         "invitations": Invitation.objects.filter(retailer=retailer, status__in=OPEN_STAGES).count(),
         "hours": [
             {"hour": hour, "regular_wh": pair[0], "green_wh": pair[1], "volume_wh": sum(pair)}

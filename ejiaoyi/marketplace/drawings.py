@@ -15,6 +15,8 @@ from ejiaoyi.packages.terms import Catalogue, Cycle
 from ejiaoyi.rules.periods import format_month
 from ejiaoyi.rules.units import mwh
 
+_COLOURS = {"green_wh": charts.TEAL, "monthly_wh": charts.AMBER}
+
 
 def compared(title: str, schedules: Mapping[str, volumes.Schedule]) -> SafeString | None:
     """Schedules side by side: by month, or by hour where there is one month. None for a single figure."""
@@ -69,5 +71,8 @@ def stacked(
 ) -> SafeString:
     """`parts` names the keys of `rows` that hold Wh. Those that are zero throughout are left out."""
     used = [key for key in parts if any(row[key] for row in rows)] or list(parts)[:1]
-    series = [charts.Series(parts[key], [mwh(row[key]) for row in rows]) for key in used]
+    series = [
+        charts.Series(parts[key], [mwh(row[key]) for row in rows], _COLOURS.get(key, charts.BLUE))
+        for key in used
+    ]
     return charts.bars(title, labels, series, unit=_("MWh"), stacked=True)

@@ -82,7 +82,13 @@ def countersign(actor: Actor, invitation: Invitation, order_digest: str = "") ->
     if order_digest not in ("", invitation.order_digest):
         raise changed_meanwhile()
     invitation.signatures |= parties.own_signature(actor)
-    return _conclude(actor, invitation, Package.objects.get(pk=invitation.package_id))
+    return _conclude(actor, invitation, offered_package(invitation))
+
+
+def offered_package(invitation: Invitation) -> Package:
+    if invitation.package is None:
+        raise ordering.needs_invitation()
+    return invitation.package
 
 
 def _conclude(actor: Actor, invitation: Invitation, package: Package) -> RetailContract:

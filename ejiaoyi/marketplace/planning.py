@@ -72,6 +72,11 @@ def _uncovered(
     held = [each.slots for each in buyer.held_in([month]) if (each.product in ENERGY_PRODUCTS) == is_energy]
     hours = [sum(hour) for hour in zip([0] * HOURS, *map(volumes.by_hour, held), strict=True)]
     contracted = hours if terms.time_of_use else [sum(hours)]
-    return tuple(
-        min(caps.orderable(use - wh), most) for use, wh, most in zip(usual, contracted, room, strict=True)
-    )
+    wanted = {
+        month: tuple(
+            min(caps.orderable(use - wh), most) for use, wh, most in zip(usual, contracted, room, strict=True)
+        )
+    }
+    # A flat contract may exceed the use of some hours, and that surplus counts against the month.
+    month_wh = caps.orderable(sum(usual) - sum(hours))
+    return (volumes.spread(month_wh, wanted) if volumes.total_wh(wanted) > month_wh else wanted)[month]

@@ -59,8 +59,8 @@ def add_to_totals(retailer_id: int, terms: Terms, change: Mapping[date, Sequence
     sums = {month: sum(hours) for month, hours in change.items()}
     arrays = ["{" + ",".join(map(str, hours)) + "}" for hours in change.values()]
     with connection.cursor() as cursor:
-        key = [retailer_id, terms.cycle.value, terms.product.value]
-        cursor.execute(_ADD_TOTALS, [*key, list(sums), list(sums.values()), arrays])
+        key = (retailer_id, terms.cycle.value, terms.product.value)
+        cursor.execute(_ADD_TOTALS, (*key, list(sums), list(sums.values()), arrays))
     if terms.product in ENERGY_PRODUCTS:
         collateral.record_volumes(retailer_id, Book.RETAIL, sums)
 

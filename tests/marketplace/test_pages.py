@@ -18,6 +18,7 @@ from ejiaoyi.marketplace.models.contracts import RetailContract
 from ejiaoyi.marketplace.models.invitations import Invitation
 from ejiaoyi.packages import review
 from ejiaoyi.packages.terms import banded
+from ejiaoyi.rules.periods import months_between
 from tests.factories import client_of, official
 from tests.marketplace.factories import make_contract, make_retailer, make_user, place
 from tests.metering.factories import make_history, make_readings
@@ -113,6 +114,13 @@ def test_a_refused_order_names_the_figure_and_the_article_and_keeps_what_was_typ
         in client_of(user).post(f"/packages/{package.pk}/order/", {"volumes.2027-04": "1"}).text
     )
     assert not RetailContract.objects.exists()
+
+
+def test_an_hourly_suggestion_never_exceeds_the_months_uncovered_use(user, annual, hourly):
+    for month in months_between(date(2026, 3, 1), MARCH):
+        make_readings(user.own, month, [0] * 12 + [1_000_000] * 12)
+    make_contract(user.own, annual, "348")
+    assert get(user, f"packages/{hourly.pk}/order/")["suggested"] == april(["0"] * 12 + ["1"] * 12)
 
 
 def test_the_form_says_why_a_package_cannot_be_ordered(clock, user, package):
@@ -212,6 +220,21 @@ def test_a_change_and_a_termination_through_the_api(user, retailer, annual):
         "2027-03"
     ]
     assert get(user, f"retail-contracts/?q={contract.number}&status=terminated")["results"] == []
+
+
+def test_a_change_is_judged_as_it_is_typed(user, annual):
+    path = f"/retail-contracts/{make_contract(user.own, annual, '31').pk}/change/"
+    for month, mwh, text in (
+        ("04", "21", "-10.00"),
+        ("04", "32", "can only fall"),
+        ("03", "6", "at least 7.00"),
+    ):
+        assert (
+            text
+            in client_of(user)
+            .post(path, {f"volumes.2027-{month}": mwh}, headers={"HX-Target": "preview"})
+            .text
+        )
 
 
 def test_the_retailer_never_countersigns_volumes_that_it_did_not_see(market, retailer):

@@ -291,9 +291,8 @@ class MoveWindow(Action):
         )
 
     def perform(self) -> WindowNotice:
-        return move_window(
-            self.actor, **self.cleaned_data | {"purpose": Purpose(self.cleaned_data["purpose"])}
-        )
+        given = dict(self.cleaned_data)
+        return move_window(self.actor, Purpose(given.pop("purpose")), **given)
 
 
 ROUTES = [

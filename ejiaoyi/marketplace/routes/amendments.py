@@ -27,6 +27,7 @@ from ejiaoyi.marketplace import (
 from ejiaoyi.marketplace.models.amendments import Amendment, AmendmentKind, AmendmentStatus
 from ejiaoyi.marketplace.models.contracts import RetailContract
 from ejiaoyi.marketplace.routes.contracts import SIGNATURES
+from ejiaoyi.marketplace.user_limits import require_well_formed
 from ejiaoyi.marketplace.volume_entry import Volumes, as_texts
 from ejiaoyi.marketplace.volume_forms import VolumesAction, signature_field
 from ejiaoyi.marketplace.volumes import Schedule, total_wh
@@ -34,6 +35,7 @@ from ejiaoyi.marketplace.window_notices import windows_of
 from ejiaoyi.packages import wording
 from ejiaoyi.packages.terms import Terms
 from ejiaoyi.rules.periods import add_months
+from ejiaoyi.rules.refusal import Refusal
 
 CONTRACTS, AMENDMENTS = "retail-contracts", "retail-amendments"
 _KEY_FACTS = [
@@ -147,6 +149,13 @@ class Change(VolumesAction):
     sign = signature_field()
     summary = [
         col.Day("last_date", _("Last day to propose and confirm")),
+        col.Day("first_date", _("First day that can change"), "first.first_open_date"),
+        col.Energy(
+            "fixed_mwh",
+            _("This month's volume before that day"),
+            lambda facts: sum(facts["first"].floor) or None,
+        ),
+        col.Flag("may_rise", _("May rise"), "first.may_rise"),
         col.Table(
             "months",
             _("What can change"),
@@ -156,6 +165,7 @@ class Change(VolumesAction):
                 col.Energy("least_mwh", _("Least possible"), lambda month: sum(month.floor)),
                 col.Flag("may_rise", _("May rise")),
             ],
+            on_page=False,
         ),
     ]
 
@@ -182,7 +192,8 @@ class Change(VolumesAction):
         if not self.open_months:
             raise changes.nothing_to_change()
         self.window.require(self.actor.today)
-        return {"last_date": self.window.last_date, "months": self.open_months.values()}
+        months = list(self.open_months.values())
+        return {"last_date": self.window.last_date, "first": months[0], "months": months}
 
     def context(self) -> dict[str, Any]:
         return {
@@ -199,7 +210,14 @@ class Change(VolumesAction):
     def outlook(self, schedule: Schedule) -> dict[str, Any]:
         after = {month: schedule.get(month, slots) for month, slots in self.held.items()}
         before_wh, after_wh = total_wh(self.held), total_wh(after)
-        return {"before_wh": before_wh, "after_wh": after_wh, "difference_wh": after_wh - before_wh}
+        figures = {"before_wh": before_wh, "after_wh": after_wh, "difference_wh": after_wh - before_wh}
+        changed = {month: slots for month, slots in after.items() if slots != self.held[month]}
+        try:
+            require_well_formed(self.terms, changed, list(changed))
+            changes.check_user_side(self.actor, self.record, self.open_months, changed)
+        except Refusal as refusal:
+            return {**figures, "problem": refusal}
+        return figures
 
     def perform(self) -> Amendment:
         return changes.propose_change(self.actor, self.record, self.entered(), self.cleaned_data["reason"])

@@ -171,7 +171,12 @@ class DeskWorkbook(Download):
         retailer = self.actor.own
         served = Participant.objects.filter(bindings__retailer=retailer, bindings__months__contains=month)
         names = dict(served.values_list("pk", "name"))
-        header = [_("Contract number"), _("Electricity user"), _("Package code"), _("What is supplied")]
+        header: list[Any] = [
+            _("Contract number"),
+            _("Electricity user"),
+            _("Package code"),
+            _("What is supplied"),
+        ]
         header += [
             f"{label} ({gettext('MWh')})"
             for label in (_("Contracted volume"), *map(hour_label, range(HOURS)))

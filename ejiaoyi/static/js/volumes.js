@@ -47,10 +47,16 @@
     cells[0].dispatchEvent(new Event("input", { bubbles: true }));
   }
 
+  const WEIGHTS = {
+    even: () => cells.map(() => 1n),
+    present: () => cells.map((cell) => steps(cell.value)),
+    usual: () =>
+      inCellOrder(JSON.parse(document.getElementById("usual-use").textContent)).map((mwh) => BigInt(Math.round(mwh * 1e6))),
+  };
+
   function spread(button) {
     const typed = spreader.querySelector("[data-total]").value;
-    const usual = button.dataset.spread === "usual" && JSON.parse(document.getElementById("usual-use").textContent);
-    const weights = usual ? inCellOrder(usual).map((mwh) => BigInt(Math.round(mwh * 1e6))) : cells.map(() => 1n);
+    const weights = WEIGHTS[button.dataset.spread]();
     fill(split(typed.trim() ? steps(typed) : entered(), weights).map((part) => written(part)));
   }
 

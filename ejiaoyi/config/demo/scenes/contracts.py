@@ -5,6 +5,7 @@ from dataclasses import replace
 from datetime import date, timedelta
 from decimal import Decimal
 from functools import partial
+from typing import Any
 
 from ejiaoyi.accounts.actor import Actor
 from ejiaoyi.accounts.models.logins import Role
@@ -36,10 +37,11 @@ from ejiaoyi.packages.terms import (
     banded,
 )
 from ejiaoyi.rules.parameters import ordering as figures
+from ejiaoyi.rules.parameters.base import Parameter
 from ejiaoyi.rules.periods import add_months, at
 
 MARKETS = ("qinghai", "chongqing", "yunnan")
-PARAMETERS = {
+PARAMETERS: dict[Parameter[Any], str] = {
     figures.ANNUAL_SHARE: "0.85",
     figures.GREEN_SHARE: "0.75",
     figures.MONTHLY_FACTOR: "1.2",
@@ -174,13 +176,17 @@ def _custom_terms(first_month: date, cycle: Cycle = Cycle.ANNUAL) -> Terms:
 def _green_terms(actor: Actor, january: date) -> Terms:
     shares = (SourceShare(Source.WIND, 60, 35_00), SourceShare(Source.SOLAR, 40, 35_00))
     green = Green(35_00, sources=shares if green_sources(actor.parameters) else ())
-    fee = {
-        "pricing": Pricing.FEE,
-        "prices": ((9_00,),),
-        "gain_share_pct": Decimal(0),
-        "loss_share_pct": Decimal(0),
-    }
-    return replace(_custom_terms(january), catalogue=Catalogue.GREEN, time_of_use=False, green=green, **fee)  # type: ignore[arg-type]
+    year = (Cycle.ANNUAL, january, add_months(january, 12))
+    return Terms(
+        Catalogue.GREEN,
+        Pricing.FEE,
+        *year,
+        time_of_use=False,
+        prices=((9_00,),),
+        deviation=_DEVIATION,
+        termination=_TERMINATION,
+        green=green,
+    )
 
 
 def _negotiate(world: World, user: Member, terms: Terms) -> Invitation:
@@ -201,7 +207,7 @@ def _sign_by_invitation(world: World, user: Member, terms: Terms, share: Decimal
     buyer, seller = world.actor(user), world.actor(_retailer(world, user))
     name = f"{terms.first_month.year}年{'绿电' if terms.green else '定制'}专享套餐"
     invitation = negotiation.submit_terms(seller, _negotiate(world, user, terms), name)
-    package = Package.objects.get(pk=invitation.package_id)
+    package = offers.offered_package(invitation)
     review.approve(world.official(user.market, Role.REVIEWER), package)
     offers.make_offer(seller, invitation)
     package.refresh_from_db()
