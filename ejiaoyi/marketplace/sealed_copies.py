@@ -6,7 +6,8 @@ A copy is made when first asked for, never inside the transaction that signs, an
 import hashlib
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
-from datetime import date, datetime
+from datetime import datetime
+from itertools import groupby
 from typing import Any
 
 from django.core.files.base import ContentFile
@@ -29,9 +30,10 @@ from ejiaoyi.packages import wording
 from ejiaoyi.packages.models.stores import Store
 from ejiaoyi.packages.terms import HOUR_BANDS, Pricing, Terms
 from ejiaoyi.rules.articles import retail
-from ejiaoyi.rules.periods import HOURS, add_months, hour_label
+from ejiaoyi.rules.periods import HOURS, hour_label
 from ejiaoyi.rules.refusal import Refusal
 
+MONTHS_A_TABLE = 6
 LANGUAGE = "zh-hans"
 """The language that binds, whichever the reader uses."""
 
@@ -83,17 +85,10 @@ def _parties(contract: RetailContract, signatures: Mapping[str, Signature]) -> d
 
 
 def _forms(terms: Terms, schedule: volumes.Schedule) -> Iterator[dict[str, Any]]:
-    """The form of appendix 3 for each run of months with the same prices and, by hour, the same volumes."""
-    runs: list[list[date]] = []
-    for month in schedule:
-        last = runs[-1][-1] if runs else None
-        same_prices = last and terms.tariff(last) == terms.tariff(month)
-        if last and same_prices and (not terms.time_of_use or schedule[last] == schedule[month]):
-            runs[-1].append(month)
-        else:
-            runs.append([month])
-    for months in runs:
-        prices = terms.tariff(months[0]).prices
+    """The form of appendix 3 for each run of months with the same prices, their volumes added up."""
+    for tariff, run in groupby(schedule, terms.tariff):
+        months = list(run)
+        prices = tariff.prices
         totals = [sum(slot) for slot in zip(*(schedule[month] for month in months), strict=True)]
         rows = [
             {
@@ -105,6 +100,16 @@ def _forms(terms: Terms, schedule: volumes.Schedule) -> Iterator[dict[str, Any]]
             for hour in range(HOURS)
         ]
         yield {"first": months[0], "last": months[-1], "rows": rows, "total_wh": sum(totals)}
+
+
+def _by_hour(schedule: volumes.Schedule) -> list[dict[str, Any]]:
+    """Tables of hours by months, each narrow enough for a page."""
+    months = list(schedule)
+    parts = (months[start : start + MONTHS_A_TABLE] for start in range(0, len(months), MONTHS_A_TABLE))
+    return [
+        {"months": part, "hours": list(enumerate(zip(*map(schedule.__getitem__, part), strict=True)))}
+        for part in parts
+    ]
 
 
 def _contract_page(contract: RetailContract) -> tuple[str, dict[str, Any]]:
@@ -120,7 +125,8 @@ def _contract_page(contract: RetailContract) -> tuple[str, dict[str, Any]]:
         "termination": wording.termination(terms.termination),
         "months": [(month, sum(slots)) for month, slots in schedule.items()],
         "total_wh": volumes.total_wh(schedule),
-        "forms": list(_forms(terms, schedule)),
+        "forms": (forms := list(_forms(terms, schedule))),
+        "by_hour": _by_hour(schedule) if terms.time_of_use and len(forms) < len(schedule) else [],
     }
 
 
@@ -133,10 +139,8 @@ def _amendment_page(amendment: Amendment) -> tuple[str, dict[str, Any]]:
         else _("Retail Contract Amendment"),
         "subtitle": amendment.get_kind_display(),
         "amendment": amendment,
-        "last_month": add_months(amendment.effective_date, -1),
         "months": [(month, sum(before[month]), sum(after[month])) for month in before],
-        "hourly_months": list(after) if by_hour else [],
-        "hours": list(enumerate(zip(*after.values(), strict=True))) if by_hour else [],
+        "by_hour": _by_hour(after) if by_hour else [],
     }
 
 

@@ -3,6 +3,7 @@
 from datetime import date
 
 import pytest
+from django.core.files.base import ContentFile
 from playwright.sync_api import expect
 
 from ejiaoyi.marketplace import queries
@@ -11,7 +12,7 @@ from ejiaoyi.marketplace.models.invitations import Invitation
 from tests.factories import make_market, official
 from tests.marketplace.factories import make_contract, make_retailer, make_user, open_retail
 from tests.metering.factories import make_history
-from tests.packages.factories import APRIL, make_package, make_store, make_terms
+from tests.packages.factories import APRIL, logo_file, make_package, make_store, make_terms
 
 JANUARY, NEXT_YEAR = date(2027, 1, 1), date(2028, 1, 1)
 PASTE = """(cell, text) => {
@@ -26,9 +27,15 @@ def market(transactional_db):
     return open_retail(make_market())
 
 
+def with_a_store(market):
+    retailer = make_retailer(market)
+    make_store(retailer.own, logo=ContentFile(logo_file().read(), name="logo.png"))
+    return retailer
+
+
 @pytest.fixture
 def retailer(market):
-    return make_retailer(market)
+    return with_a_store(market)
 
 
 def in_april(mwh):
@@ -70,7 +77,6 @@ def test_a_standard_package_is_ordered_by_the_hour_with_help_for_its_288_numbers
 def test_a_micro_profit_package_is_ordered_on_a_phone_in_chinese_by_keyboard_alone(
     market, retailer, open_site
 ):
-    make_store(retailer.own, is_last_resort=True)
     package = make_package(retailer.own, make_terms(catalogue="micro", fee=200))
     site = open_site(language="zh-hans", width=390).log_in(make_user(market, 48, voltage_kv="0.38"))
     page = site.open(f"/packages/{package.pk}/").page
@@ -98,7 +104,6 @@ def test_a_micro_profit_package_is_ordered_on_a_phone_in_chinese_by_keyboard_alo
 
 
 def test_a_custom_package_is_negotiated_reviewed_offered_and_signed_by_both(site, market, retailer):
-    make_store(retailer.own)
     user = make_user(market, 120_000, voltage_kv=110)
     site.log_in(user).open("/invitations/")
     site.do(
@@ -111,7 +116,7 @@ def test_a_custom_package_is_negotiated_reviewed_offered_and_signed_by_both(site
     site.shows("A steady load", "9.0 yuan/MWh → 7.0 yuan/MWh")
     site.log_in(retailer).open(talks).do("Agree and send for review")
     site.log_in(official(market)).open(
-        f"/package-reviews/{Invitation.objects.get().package_id}/approve/"
+        f"/store-packages/{Invitation.objects.get().package_id}/approve/"
     ).submit()
     site.log_in(retailer).open(talks).do("Offer the package", sign=True)
     site.log_in(user).open(talks).do("Place an order", **in_april(1500)).shows(
@@ -132,7 +137,7 @@ def test_a_green_package_is_asked_for_offered_and_ordered(site, market, retailer
 
 
 def test_a_change_a_termination_and_a_switch(site, market, retailer):
-    user, rivals = make_user(market), make_package(make_retailer(market).own)
+    user, rivals = make_user(market), make_package(with_a_store(market).own)
     contract = make_contract(user.own, make_package(retailer.own, make_terms(JANUARY, NEXT_YEAR)), "480")
     site.log_in(user).open(f"/packages/{rivals.pk}/").shows("You are bound to another retailer")
     site.open("/").follow(contract.number).do("Change volumes", **in_april(240))

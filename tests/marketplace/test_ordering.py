@@ -5,6 +5,7 @@ from django.db import DatabaseError, IntegrityError, transaction
 
 from ejiaoyi.accounts import audit
 from ejiaoyi.accounts.actor import Actor
+from ejiaoyi.accounts.membership import applications
 from ejiaoyi.accounts.models.collateral import ContractedVolume
 from ejiaoyi.accounts.models.logins import Role
 from ejiaoyi.accounts.models.participants import Kind, Participant
@@ -13,7 +14,7 @@ from ejiaoyi.marketplace.models.contracts import Binding, ContractMonth, RetailC
 from ejiaoyi.marketplace.window_notices import move_window
 from ejiaoyi.marketplace.windows import Purpose
 from ejiaoyi.packages import listing
-from tests.accounts.membership_factories import make_aggregation
+from tests.accounts.membership_factories import apply_to_join, fresh, make_aggregation
 from tests.factories import make_market, make_participant, official, set_parameters, staff_of
 from tests.marketplace.factories import (
     make_contract,
@@ -240,6 +241,13 @@ def test_a_grid_supplied_user_enters_by_the_cut_off(db, clock, rulebook, last_da
     place(make_user(market, entered_date=date(2027, 2, last_day)), package, "1")
     with refused("entered_too_late"):
         place(make_user(market, entered_date=date(2027, 2, last_day + 1)), package, "1")
+
+
+def test_a_slow_review_does_not_cost_a_user_its_month(clock, market, package):
+    application = apply_to_join(market, Kind.USER)
+    clock.set("2027-03-20 10:00")
+    applications.approve(official(market), application)
+    assert ordering.obstacles(staff_of(fresh(application.participant)), [package]) == {}
 
 
 def test_one_retailer_at_a_time(clock, market, user, package):

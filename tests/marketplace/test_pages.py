@@ -191,6 +191,25 @@ def test_the_sealed_contract_is_chinese_follows_appendix_3_and_verifies(market, 
     assert verify(None, b"not a PDF")["verdict"] == "unreadable"
 
 
+def test_a_years_hourly_contract_fits_four_pages_and_is_wholly_chinese(market, retailer):
+    terms = make_terms(
+        date(2027, 1, 1),
+        date(2028, 1, 1),
+        fixed_price=banded(45_050, 35_000, 22_000),
+        deviation=deviation(5, 80),
+    )
+    user = make_user(market)
+    contract = make_contract(
+        user.own,
+        make_package(retailer.own, terms),
+        {month: str(1000 + month.month) for month in terms.months},
+    )
+    pdf = download(user, f"/retail-contracts/{contract.pk}/pdf/")
+    assert len(pypdf.PdfReader(io.BytesIO(pdf)).pages) == 4
+    assert "23:00-24:001,007.001,008.00" in text_of(pdf)
+    assert "the" not in text_of(pdf)
+
+
 def test_only_the_parties_and_overseers_reach_a_contract(market, user, retailer, package):
     contract = place(user, package, "1")
     amendment = propose_change(user, contract, {APRIL: (0,)})
