@@ -82,12 +82,13 @@ def user_home(actor: Actor) -> dict[str, Any]:
         room_wh = user_limits.cap_room(buyer, Cycle.MONTHLY, [next_month]).regular_wh
     except Refusal:
         room_wh = None
+    next_mode = queries.supply_mode(user.pk, next_month)
     purposes = [Purpose.MONTHLY_ORDERS, Purpose.ANNUAL_ORDERS, Purpose.CHANGES, Purpose.TERMINATIONS]
     contracts = running_contracts(user, add_months(actor.month, -MONTHS_BACK)).select_related("retailer")
     return {
         "today": actor.today,
         "mode": queries.supply_mode(user.pk, actor.month),
-        "next_mode": (next_mode := queries.supply_mode(user.pk, next_month)),
+        "next_mode": next_mode,
         "falls_back": next_mode == Mode.FALLBACK,
         "retailer": queries.retailer_of(user.pk, actor.month) or queries.retailer_of(user.pk, next_month),
         "bound_through": max(
@@ -95,7 +96,7 @@ def user_home(actor: Actor) -> dict[str, Any]:
         ),
         "contracted_wh": use[MONTHS_BACK].contracted_wh,
         "so_far": use_so_far(actor, user, use[MONTHS_BACK].contracted_wh),
-        "room_wh": room_wh,
+        "room_wh": None if next_mode == Mode.WHOLESALE else room_wh,
         "use": use,
         "contracts": list(contracts.order_by("-end_month", "-pk")[:12]),
         "windows": next_windows(buyer.windows, actor.today, purposes),

@@ -42,7 +42,8 @@ def make_offer(actor: Actor, invitation: Invitation) -> Invitation:
         listing.offer(actor, package)
     move(actor, invitation, gettext_noop("Package offered to its user"), Stage.OFFERED)
     invitation.package, invitation.signatures = package, parties.own_signature(actor)
-    invitation.save(update_fields=["package", "signatures"])
+    invitation.ordered_volumes, invitation.ordered_by = {}, None
+    invitation.save(update_fields=["package", "signatures", "ordered_volumes", "ordered_by"])
     tell(actor, invitation, gettext_noop("%(name)s has made you an offer (%(number)s). You can now order."))
     return invitation
 
@@ -57,7 +58,7 @@ def order_offer(
     offers = Invitation.objects.filter(user=actor.own, package=package, status=Stage.OFFERED)
     invitation = offers.select_for_update(no_key=True).first()
     if invitation is None:
-        raise ordering.needs_invitation()
+        raise ordering.not_offered(package)
     invitation.ordered_volumes, invitation.ordered_by = volumes.to_stored(schedule), actor.login
     invitation.signatures |= parties.own_signature(actor)
     if invitation.catalogue == Catalogue.GREEN:

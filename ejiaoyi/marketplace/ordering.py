@@ -139,6 +139,13 @@ def needs_invitation() -> Refusal:
     return Refusal("needs_invitation", message, article=retail(68))
 
 
+def not_offered(package: Package) -> Refusal:
+    if package.for_user_id is None:
+        return needs_invitation()
+    message = _("This offer is no longer open. See where it stands under “Invitations and offers”.")
+    return Refusal("offer_closed", message, article=retail(67))
+
+
 def _standing(actor: Actor, participant: Participant) -> Iterator[Refusal]:
     try:
         require_may_trade(actor, participant)
@@ -209,7 +216,7 @@ class _Shelf:
         if refusal := self._judged[alike]:
             return refusal
         return (
-            needs_invitation()
+            not_offered(package)
             if package.catalogue in BY_INVITATION and package.pk not in self.offered()
             else None
         )

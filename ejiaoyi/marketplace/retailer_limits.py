@@ -75,11 +75,13 @@ def count_market_use(actor: Actor) -> int:
     return market_use(actor.market, actor.month) + int(declared_wh)
 
 
-def store_market_use(actor: Actor) -> None:
-    """Add it up once a day, so that orders need not."""
-    if not MarketUse.objects.filter(market=actor.market, counted_date=actor.today).exists():
-        counted = {"volume_wh": count_market_use(actor), "counted_date": actor.today}
-        MarketUse.objects.update_or_create(market=actor.market, defaults=counted)
+def store_market_use(actor: Actor) -> bool:
+    """Add it up once a day, so that orders need not. False where today's count is already there."""
+    if MarketUse.objects.filter(market=actor.market, counted_date=actor.today).exists():
+        return False
+    counted = {"volume_wh": count_market_use(actor), "counted_date": actor.today}
+    MarketUse.objects.update_or_create(market=actor.market, defaults=counted)
+    return True
 
 
 class Share:

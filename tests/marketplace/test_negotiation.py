@@ -69,6 +69,8 @@ def test_a_custom_contract_needs_both_signatures(smelter, retailer, offered):
         smelter.login.username,
         retailer.login.username,
     }
+    with refused("offer_closed"):
+        order(smelter, offered.package, "1")
     with refused("wrong_status"):
         offers.countersign(retailer, offered)
 
@@ -124,7 +126,7 @@ def test_new_terms_withdraw_the_offer_on_the_table(smelter, offered):
     negotiation.negotiate(smelter, offered, "On second thoughts", make_terms(catalogue="custom", fee=500))
     offered.package.refresh_from_db()
     assert offered.package.status == "withdrawn"
-    with refused("needs_invitation"):
+    with refused("offer_closed"):
         order(smelter, offered.package, "1")
 
 

@@ -8,7 +8,8 @@ from ejiaoyi.accounts import signals
 from ejiaoyi.accounts.actor import Actor
 from ejiaoyi.accounts.models.inbox import Message
 from ejiaoyi.accounts.models.participants import Participant
-from ejiaoyi.marketplace import cap_rises, queries, reminders
+from ejiaoyi.marketplace import cap_rises, queries
+from ejiaoyi.marketplace.hooks.duties import look_over_all_users
 from ejiaoyi.marketplace.mode_changes import choose_mode
 from ejiaoyi.marketplace.models.allowances import Mode
 from ejiaoyi.marketplace.signals import wholesale_commitments
@@ -114,7 +115,7 @@ def test_users_are_reminded_twice_before_they_lapse(clock, market, user, retaile
     make_contract(make_user(market).own, annual, "1")
     for now, count in (("03-05", 1), ("03-20", 1), ("03-21", 2), ("03-23", 2), ("03-24", 2)):
         clock.set(f"2027-{now} 10:00")
-        reminders.remind(Actor.system(market))
+        look_over_all_users(Actor.system(market))
         assert [each.participant for each in Message.objects.all()] == [user.own] * count
     assert Message.objects.last().figures == {"month": "2027-04", "date": "2027-03-23", "factor": "1.5"}
 

@@ -1,15 +1,12 @@
-"""Proposing, answering and reading changes and terminations."""
+"""Reading and answering changes and terminations."""
 
-from functools import cached_property
 from typing import Any
 
 from django.db.models import QuerySet
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
-from ejiaoyi.accounts import access
 from ejiaoyi.accounts.actor import Actor
-from ejiaoyi.accounts.models.participants import Participant
 from ejiaoyi.accounts.web import columns as col
 from ejiaoyi.accounts.web import fields, filters
 from ejiaoyi.accounts.web.menu import Menu
@@ -27,17 +24,11 @@ from ejiaoyi.marketplace import (
 from ejiaoyi.marketplace.models.amendments import Amendment, AmendmentKind, AmendmentStatus
 from ejiaoyi.marketplace.models.contracts import RetailContract
 from ejiaoyi.marketplace.routes.contracts import SIGNATURES
-from ejiaoyi.marketplace.user_limits import require_well_formed
-from ejiaoyi.marketplace.volume_entry import Volumes, as_texts
-from ejiaoyi.marketplace.volume_forms import VolumesAction, signature_field
-from ejiaoyi.marketplace.volumes import Schedule, total_wh
+from ejiaoyi.marketplace.volume_entry import Volumes
+from ejiaoyi.marketplace.volume_forms import signature_field
 from ejiaoyi.marketplace.window_notices import windows_of
-from ejiaoyi.packages import wording
-from ejiaoyi.packages.terms import Terms
-from ejiaoyi.rules.periods import add_months
-from ejiaoyi.rules.refusal import Refusal
 
-CONTRACTS, AMENDMENTS = "retail-contracts", "retail-amendments"
+AMENDMENTS = "retail-amendments"
 _KEY_FACTS = [
     col.Link("contract", _("Retail contract")),
     col.Choice("kind", _("Kind of amendment"), AmendmentKind),
@@ -66,8 +57,8 @@ def _dependants(amendment: Amendment) -> list[RetailContract] | None:
     return (termination.dependants(amendment.contract, amendment.effective_date) or None) if is_open else None
 
 
-_DEPENDANTS_LABEL = _("Monthly contracts that end with it")
-_DEPENDANTS = col.Many(col.Link("dependants", _DEPENDANTS_LABEL, _dependants))
+DEPENDANTS_LABEL = _("Monthly contracts that end with it")
+_DEPENDANTS = col.Many(col.Link("dependants", DEPENDANTS_LABEL, _dependants))
 
 
 class Amendments(Resource[Amendment]):
@@ -132,188 +123,6 @@ class Amendments(Resource[Amendment]):
         )
 
 
-class Change(VolumesAction):
-    on_record = CONTRACTS
-    slug = "change"
-    heading = _("Change volumes")
-    intro = _(
-        "Enter each month's new total. It takes effect when the other party confirms. Prices stay as they are."
-    )
-    button = _("Sign and propose")
-    done = _("Your proposal is sent. It takes effect when the other party confirms.")
-    returns = AMENDMENTS
-    access = parties.SIGNATORIES
-    rank = 20
-    preview_template = "marketplace/change_preview.html"
-    reason = fields.LongTextField(label=_("Reason"), required=False, rows=2)
-    sign = signature_field()
-    summary = [
-        col.Day("last_date", _("Last day to propose and confirm")),
-        col.Day("first_date", _("First day that can change"), "first.first_open_date"),
-        col.Energy(
-            "fixed_mwh",
-            _("This month's volume before that day"),
-            lambda facts: sum(facts["first"].floor) or None,
-        ),
-        col.Flag("may_rise", _("May rise"), "first.may_rise"),
-        col.Table(
-            "months",
-            _("What can change"),
-            [
-                col.Day("first_date", _("In effect from"), "first_open_date"),
-                col.Energy("mwh", _("Contracted volume"), "row.volume_wh"),
-                col.Energy("least_mwh", _("Least possible"), lambda month: sum(month.floor)),
-                col.Flag("may_rise", _("May rise")),
-            ],
-            on_page=False,
-        ),
-    ]
-
-    @property
-    def terms(self) -> Terms:
-        terms: Terms = self.record.terms
-        return terms
-
-    @classmethod
-    def offered(cls, actor: Actor, record: RetailContract) -> bool:
-        return bool(changes.open_months(actor, record))
-
-    def prepare(self) -> None:
-        self.open_months = changes.open_months(self.actor, self.record)
-        self.held = {month: each.row.slots for month, each in self.open_months.items()}
-        self.set_grid(list(self.held))
-        self.initial["volumes"] = as_texts(self.held)
-
-    @cached_property
-    def window(self) -> Any:
-        return amending.window_for(windows_of(self.actor), AmendmentKind.CHANGE, self.actor.month)
-
-    def summarise(self) -> Any:
-        if not self.open_months:
-            raise changes.nothing_to_change()
-        self.window.require(self.actor.today)
-        months = list(self.open_months.values())
-        return {"last_date": self.window.last_date, "first": months[0], "months": months}
-
-    def context(self) -> dict[str, Any]:
-        return {
-            "blocked": not self.is_bound and not (self.open_months and self.window.is_open(self.actor.today)),
-            "template_url": f"/{CONTRACTS}/{self.record.pk}/volumes/",
-            "signs": True,
-        }
-
-    def entered(self) -> Schedule:
-        """The contract's own workbook also holds past months, which are fine as long as they are unchanged."""
-        unchanged = self.record.schedule().items() - self.held.items()
-        return {month: slots for month, slots in super().entered().items() if (month, slots) not in unchanged}
-
-    def outlook(self, schedule: Schedule) -> dict[str, Any]:
-        after = {month: schedule.get(month, slots) for month, slots in self.held.items()}
-        before_wh, after_wh = total_wh(self.held), total_wh(after)
-        figures = {"before_wh": before_wh, "after_wh": after_wh, "difference_wh": after_wh - before_wh}
-        changed = {month: slots for month, slots in after.items() if slots != self.held[month]}
-        try:
-            require_well_formed(self.terms, changed, list(changed))
-            changes.check_user_side(self.actor, self.record, self.open_months, changed)
-        except Refusal as refusal:
-            return {**figures, "problem": refusal}
-        return figures
-
-    def perform(self) -> Amendment:
-        return changes.propose_change(self.actor, self.record, self.entered(), self.cleaned_data["reason"])
-
-
-class Ending(Action):
-    on_record = CONTRACTS
-    returns = AMENDMENTS
-    tone = "danger"
-    rank = 30
-    summary = [
-        col.Day("effective_date", _("In effect from")),
-        col.Day("last_date", _("Last day to propose and confirm")),
-        col.Energy("mwh", _("Volume cancelled"), "volume_wh"),
-        col.Money("penalty", _("Penalty, if you choose that clause"), "penalty_fen"),
-        col.Many(col.Link("dependants", _DEPENDANTS_LABEL)),
-        col.LongText("clauses", _("Termination clauses")),
-    ]
-
-    @classmethod
-    def offered(cls, actor: Actor, record: RetailContract) -> bool:
-        return bool(termination.undelivered(record, add_months(actor.month, 1)))
-
-    def summarise(self) -> dict[str, Any]:
-        month = add_months(self.actor.month, 1)
-        if not (cancelled := termination.undelivered(self.record, month)):
-            raise termination.nothing_to_terminate()
-        dependants = termination.dependants(self.record, month) or None
-        return {"effective_date": month, "volume_wh": total_wh(cancelled), "dependants": dependants}
-
-
-class Terminate(Ending):
-    slug = "terminate"
-    heading = _("Terminate early")
-    intro = _(
-        "It ends from next month once the other party confirms. If that ends the relation, the proposer gets "
-        "a credit record; and a user that signs no new contract pays the grid's fallback price."
-    )
-    button = _("Sign and propose")
-    done = Change.done
-    access = parties.SIGNATORIES
-    way = fields.ChoiceField(
-        {kind.value: kind.label for kind in (AmendmentKind.AGREEMENT, AmendmentKind.PENALTY)},
-        radio=True,
-        label=_("Termination clause"),
-    )
-    reason = fields.LongTextField(
-        label=_("Reason"), help_text=_("Also say how open obligations and any arrears are dealt with.")
-    )
-    sign = signature_field()
-
-    def prepare(self) -> None:
-        ways = termination.ways_to_terminate(self.record)
-        field: Any = self.fields["way"]
-        field.choices, self.initial["way"] = [(kind.value, kind.label) for kind in ways], ways[0]
-
-    def summarise(self) -> dict[str, Any]:
-        facts, clause = super().summarise(), self.record.terms.termination
-        window = amending.window_for(windows_of(self.actor), AmendmentKind.AGREEMENT, self.actor.month)
-        window.require(self.actor.today)
-        penalty_fen = clause.penalty_fen(facts["volume_wh"]) if clause.by_penalty else None
-        return facts | {
-            "last_date": window.last_date,
-            "penalty_fen": penalty_fen,
-            "clauses": wording.termination(clause),
-        }
-
-    def perform(self) -> Amendment:
-        return termination.propose_termination(
-            self.actor, self.record, self.cleaned_data["way"], self.cleaned_data["reason"]
-        )
-
-
-class ForceTermination(Ending):
-    slug = "force-termination"
-    heading = _("Terminate by force")
-    intro = _(
-        "Only on a court's judgment, an arbitration award or a regulator's decision. The regulator is told."
-    )
-    done = _("The contract ends from next month.")
-    access = access.OPERATOR
-    reason = fields.LongTextField(label=_("The ruling, with its reference"))
-    at_fault = fields.RecordField(
-        Participant, label=_("Party at fault"), required=False, help_text=_("It gets a credit record.")
-    )
-
-    def prepare(self) -> None:
-        field: Any = self.fields["at_fault"]
-        field.queryset = Participant.objects.filter(pk__in=[self.record.user_id, self.record.retailer_id])
-
-    def perform(self) -> Amendment:
-        return termination.force_termination(
-            self.actor, self.record, self.cleaned_data["reason"], self.cleaned_data["at_fault"]
-        )
-
-
 class Answer(Action):
     on_record = AMENDMENTS
     access = parties.TRADERS
@@ -375,4 +184,4 @@ class AmendmentPdf(Download):
         return File(f"{self.record.number}.pdf", pdf, PDF_TYPE)
 
 
-ROUTES = [Amendments, Change, Terminate, ForceTermination, Confirm, Decline, Withdraw, AmendmentPdf]
+ROUTES = [Amendments, Confirm, Decline, Withdraw, AmendmentPdf]

@@ -19,7 +19,7 @@ from ejiaoyi.marketplace import desks, drawings, parties, queries, volumes
 from ejiaoyi.marketplace.last_resort import running_contracts
 from ejiaoyi.marketplace.models.allowances import Mode
 from ejiaoyi.marketplace.models.contracts import Binding, ContractMonth
-from ejiaoyi.marketplace.routes.allowances import WINDOW_COLUMNS
+from ejiaoyi.marketplace.routes.windows import WINDOW_COLUMNS
 from ejiaoyi.packages.terms import Catalogue, Cycle
 from ejiaoyi.rules.parameters.ordering import FALLBACK_FACTOR
 from ejiaoyi.rules.periods import HOURS, add_months, format_month, hour_label
