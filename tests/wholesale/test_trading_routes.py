@@ -137,6 +137,17 @@ def test_the_template_comes_back_as_the_same_bids(market):
     assert round.bids.count() == 6
 
 
+def test_one_months_figures_can_be_repeated_over_the_year(market):
+    round = make_round(market, cycle="annual", start_date=date(2028, 1, 1), end_date=date(2029, 1, 1))
+    seller, lines = (
+        plant(market),
+        [{"period": slot.key, "mwh": "2", "price": "300"} for slot in round.slots()],
+    )
+    post(seller, f"/rounds/{round.pk}/bid/", 422, side="sell", repeat=True, lines=lines[:25])
+    post(seller, f"/rounds/{round.pk}/bid/", side="sell", repeat=True, lines=lines[:24])
+    assert [key for key, *_figures in standing(round)] == [slot.key for slot in round.slots()]
+
+
 def test_the_chinese_template_of_a_round_in_shapes_reads_back():
     market = make_market("yunnan")
     publish_shapes(market)

@@ -17,9 +17,11 @@ from ejiaoyi.accounts.web import columns as col
 from ejiaoyi.accounts.web import fields
 from ejiaoyi.accounts.web.routes import Action, FormRoute
 from ejiaoyi.rules.parameters.trading import MOST_STEPS
+from ejiaoyi.rules.refusal import Refusal
 from ejiaoyi.rules.units import json_mwh
 from ejiaoyi.wholesale.clearing.lots import LOT_WH
 from ejiaoyi.wholesale.kinds import SIDE_CHOICES
+from ejiaoyi.wholesale.methods import Method
 from ejiaoyi.wholesale.models.rounds import Round
 from ejiaoyi.wholesale.slots import Side, Slot
 from ejiaoyi.wholesale.trading import desk, entry, sealed
@@ -119,6 +121,8 @@ class ByPeriod(BySpan):
         field: Any = self.fields["band"]
         field.choices = [(slot.band, band_label(slot)) for slot in next(iter(self.spans.values()))]
         bid = self.record.bids.filter(slot_key__startswith=f"{self.initial['span']}@")
+        # Even which hours have bids is secret until an auction clears.
+        bid = bid if self.record.is_cleared or self.record.method == Method.CONTINUOUS else bid.none()
         first_key = bid.order_by("slot_key").values_list("slot_key", flat=True).first()
         self.initial["band"] = Slot.parse(first_key).band if first_key else field.choices[0][0]
 
@@ -152,6 +156,8 @@ class GridAction(BySpan, Action):
         lines = [Line(row["period"], side, row["mwh"], row["price"]) for row in self.cleaned_data["lines"]]
         if not self.cleaned_data["repeat"]:
             return lines
+        if len({line.slot._replace(band="") for line in lines}) > 1:
+            raise Refusal("bad_repeat", gettext("Only the figures of one run of days can be repeated."))
         runs = [slots[0] for slots in self.spans.values()]
         return [
             Line(run._replace(band=line.slot.band), side, line.volume_wh, line.price)

@@ -13,7 +13,7 @@ from ejiaoyi.config.demo.cast import MARKET_NAMES, Member
 from ejiaoyi.config.demo.world import Event, World
 from ejiaoyi.rules.parameters.rounds import DAILY_ENVIRONMENTAL_PRICE, DAILY_SCHEDULE
 from ejiaoyi.rules.parameters.trading import DECLARED_TOTAL, PRICE_CAP, PRICE_FLOOR
-from ejiaoyi.rules.periods import add_months, at, end_of, month_of
+from ejiaoyi.rules.periods import add_months, at, end_of, month_of, months_between
 from ejiaoyi.rules.units import WH_PER_MWH
 from ejiaoyi.wholesale.kinds import Cycle, Product
 from ejiaoyi.wholesale.methods import Method
@@ -25,6 +25,7 @@ from ejiaoyi.wholesale.trading.entry import Line
 from ejiaoyi.wholesale.trading.terms import methods_under
 
 AUCTION_DAY = 22
+LIVE_DAYS = 3
 PROVINCES = {"AH": "安徽", "FJ": "福建", "SH": "上海", "ZJ": "浙江", "JS": "江苏"}
 LIVE_ROUNDS: dict[str, list[dict[str, Any]]] = {
     "qinghai": [
@@ -56,7 +57,7 @@ def events(world: World) -> Iterator[Event]:
     yield Event(at(world.founded, 8), partial(_publish_parameters, world))
     yield Event(at(world.founded.replace(month=10, day=8), 9), partial(_publish_network, world))
     for market in MARKET_NAMES:
-        for month in world.months:
+        for month in months_between(world.months[0], _live_month(world)):
             day = add_months(month, -1).replace(day=AUCTION_DAY)
             yield from _auction(world, market, month, at(day, 9), at(day, 17), 100, finish=True)
         yield from _live(world, market)
@@ -139,11 +140,16 @@ def _close(world: World, round: Round) -> None:
         closing.close_round(world.official(round.market.code, Role.OPERATOR), round)
 
 
+def _live_month(world: World) -> date:
+    """Next month, unless that begins before the live rounds close."""
+    return add_months(month_of(world.today + timedelta(LIVE_DAYS)), 1)
+
+
 def _live(world: World, market: str) -> Iterator[Event]:
     """The rounds stay open for at least three more days, and deliver after that."""
-    last_day = world.today + timedelta(3)
+    last_day = world.today + timedelta(LIVE_DAYS)
     window = world.now - timedelta(hours=2), end_of(last_day) - timedelta(hours=7)
-    month = add_months(month_of(last_day), 1)
+    month = _live_month(world)
     days = {"start_date": last_day + timedelta(2), "end_date": last_day + timedelta(5)}
     held: list[Round] = []
 
