@@ -160,6 +160,17 @@ def test_the_chinese_template_of_a_round_in_shapes_reads_back():
     assert standing(round) == [(hour(band="D5").key, "buy", 5 * MWH, 300_00)]
 
 
+def test_the_chinese_template_keeps_days_kinds_of_day_and_sides_apart(market):
+    weeks = {"start_date": date(2027, 3, 22), "end_date": date(2027, 4, 12), "block": "working_and_rest"}
+    round, seller = make_round(market, cycle="weekly", **weeks), plant(market)
+    submit_bids(seller, round, [sell(1, 300, slot) for slot in round.slots()])
+    before, client = sorted(standing(round)), client_of(seller)
+    client.cookies["django_language"] = "zh-hans"
+    template = SimpleUploadedFile("申报.xlsx", client.get(f"/rounds/{round.pk}/template/").getvalue())
+    assert client.post(f"/rounds/{round.pk}/upload/", {"file": template, "side": "buy"}).status_code == 302
+    assert sorted(standing(round)) == before
+
+
 def test_a_traders_own_csv_in_gbk_and_kwh_is_read(market):
     round, seller = make_round(market), plant(market)
     data = "时段,方向,电量(kWh),价格(元/兆瓦时)\n7:00-8:00,卖出,1500,300\n8:00-9:00,,0,\n".encode("gbk")

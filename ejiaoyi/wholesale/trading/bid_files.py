@@ -19,7 +19,11 @@ from ejiaoyi.wholesale.trading.entry import MAX_LINES, Line
 
 Choice = TypeVar("Choice")
 COLUMNS = [
-    Column("date", ("起始日期", "开始日期", "日期", "月份", "first day", "month"), required=False),
+    Column(
+        "date",
+        ("起始日期", "开始日期", "日期", "月份", "first day of the period", "first day", "month"),
+        required=False,
+    ),
     Column("days", ("日类型", "kind of day"), required=False),
     Column("hour", ("时段", "小时", "交易时段", "hours of the day", "hours")),
     Column("side", ("方向", "买卖方向", "交易方向", "buy or sell", "direction"), required=False),
@@ -55,7 +59,7 @@ def template(actor: Actor, round: Round, side: Side) -> bytes:
     ]
     in_mwh, in_yuan = f" ({_('MWh')})", f" ({_('yuan/MWh')})"
     header = [
-        _("First day"),
+        _("First day of the period"),
         _("Kind of day"),
         _("Hours of the day"),
         _("Buy or sell"),
