@@ -138,6 +138,8 @@ def test_capability_is_set_against_demand_once_every_plant_has_one(market, clock
     assert warned(market, "short_month") == []
     collateral.record_volumes(retailer.pk, Book.RETAIL, {APRIL: 250 * MWH})
     assert [(each.month, each.measured) for each in warned(market, "short_month")] == [(APRIL, 80)]
+    april = {"month": "2027-04", "demand_mwh": "1250", "sold_mwh": "720", "supply_mwh": "1000"}
+    assert figures(market)["balances"][3] == april
 
 
 def test_a_bond_shortfall_warns_until_it_is_made_good(market, clock):

@@ -113,7 +113,10 @@ class Overview:
         chart = charts.bars(
             _("Supply against demand"),
             [format_month(each.month) for each in self.balances],
-            [charts.Series(_("Contracted demand"), mwh(lambda each: each.demand_wh))],
+            [
+                charts.Series(_("Contracted demand"), mwh(lambda each: each.demand_wh)),
+                charts.Series(_("Sold by plants"), mwh(lambda each: each.sold_wh), charts.BLUE),
+            ],
             overlay=[charts.Series(_("Plants' capability"), supply, charts.AMBER)] if any(supply) else [],
             unit=_("MWh"),
         )
@@ -126,7 +129,10 @@ class Overview:
         }
         return [
             charts.ranking(
-                title, [(each.name, shown(each.share)) for each in held], unit="%", limit=held[0].limit
+                f"{title} ({units.plain(held[0].limit)} %)",
+                [(each.name, shown(each.share)) for each in held],
+                unit="%",
+                limit=held[0].limit,
             )
             for indicator, title in titles.items()
             if (held := [each for each in self.limited_shares if each.indicator == indicator])
@@ -136,7 +142,7 @@ class Overview:
         return [
             charts.ranking(
                 _("Largest shares: %(segment)s") % {"segment": segment.label},
-                [(name, shown(share)) for name, share in each.shares[:8]],
+                [(name, shown(share)) for name, share in each.shares[:5]],
                 unit="%",
             )
             for segment, each in self.concentrations

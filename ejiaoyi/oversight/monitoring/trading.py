@@ -5,8 +5,9 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date, datetime
 from fractions import Fraction
+from typing import Any
 
-from django.db.models import Count, DecimalField, F, Q, Sum
+from django.db.models import Count, DecimalField, F, Q, QuerySet, Sum
 from django.db.models.functions import Cast
 
 from ejiaoyi.accounts.actor import Actor
@@ -68,6 +69,8 @@ class Balance:
     month: date
     demand_wh: int
     """Retail contracts, and the wholesale purchases of users and the grid company."""
+    sold_wh: int
+    """What plants have contracted to deliver, less what they bought back."""
     supply_wh: int | None
     """Known once the dispatcher has published the capability of every plant."""
 
@@ -139,12 +142,22 @@ def balances(actor: Actor, months: Sequence[date]) -> list[Balance]:
     retail = ContractedVolume.objects.filter(
         participant__in=participants.filter(kind__in=BONDED_KINDS), book=Book.RETAIL
     )
-    direct = current_months(actor.market).filter(contract__buyer__kind__in=(Kind.USER, Kind.GRID))
-    resold = current_months(actor.market).filter(contract__seller__kind=Kind.USER)
-    demand_wh: Counter[date] = Counter()
-    for sign, rows in ((1, retail), (1, direct), (-1, resold)):
-        by_month = rows.filter(month__in=months).order_by().values_list("month")
-        demand_wh.update({month: sign * int(wh) for month, wh in by_month.annotate(total=Sum("volume_wh"))})
+    contracts = current_months(actor.market)
+
+    def by_month(rows: QuerySet[Any]) -> Counter[date]:
+        totals = (
+            rows.filter(month__in=months).order_by().values_list("month").annotate(total=Sum("volume_wh"))
+        )
+        return Counter({month: int(wh) for month, wh in totals})
+
+    def bought(*kinds: Kind) -> Counter[date]:
+        return by_month(contracts.filter(contract__buyer__kind__in=kinds))
+
+    def sold(kind: Kind) -> Counter[date]:
+        return by_month(contracts.filter(contract__seller__kind=kind))
+
+    demand_wh = by_month(retail) + bought(Kind.USER, Kind.GRID) - sold(Kind.USER)
+    sold_wh = sold(Kind.PLANT) - bought(Kind.PLANT)
 
     plants = participants.filter(kind=Kind.PLANT, status=Membership.ACTIVE)
     supply_wh: Counter[date] = Counter()
@@ -156,6 +169,8 @@ def balances(actor: Actor, months: Sequence[date]) -> list[Balance]:
         known[each.month] += 1
     count = plants.count()
     return [
-        Balance(month, demand_wh[month], supply_wh[month] if 0 < count == known[month] else None)
+        Balance(
+            month, demand_wh[month], sold_wh[month], supply_wh[month] if 0 < count == known[month] else None
+        )
         for month in months
     ]

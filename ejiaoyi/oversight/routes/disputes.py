@@ -51,9 +51,9 @@ class Disputes(Resource[Dispute]):
     columns = [
         col.Text("title", _("Subject of the case")),
         col.Choice("matter", _("Kind of case"), Matter),
-        col.Named("claimant", _("Filed by")),
+        col.Named("claimant", _("Submitted by")),
         col.Named("respondent", _("The other party")),
-        col.Instant("filed_at", _("Filed at")),
+        col.Instant("filed_at", _("Submitted at")),
         col.Choice("status", _("Status"), Stage, good=[Stage.CLOSED], warn=disputes.WITH_EXCHANGE),
     ]
     details = [

@@ -43,6 +43,7 @@ _SHARES = [
 _BALANCES = [
     col.Month("month", _("Month")),
     col.Energy("demand_mwh", _("Contracted demand"), "demand_wh"),
+    col.Energy("sold_mwh", _("Sold by plants"), "sold_wh"),
     col.Energy("supply_mwh", _("Plants' capability"), "supply_wh"),
 ]
 _ROUNDS = [
@@ -121,7 +122,10 @@ class MonitoringReports(Resource[MonitoringReport]):
     menu = Menu.OVERSIGHT
     rank = 35
     empty = _("After each quarter the exchange reports to the regulator here.")
-    columns = [col.Text("quarter", _("Quarter"), str), col.Instant("filed_at", _("Filed at"))]
+    columns = [
+        col.Text("quarter", _("Quarter"), str),
+        col.Instant("filed_at", _("Reported to the regulator at")),
+    ]
     details = [col.LongText("analysis", _("Analysis and assessment of risks"))]
 
     def visible(self) -> QuerySet[MonitoringReport]:
