@@ -7,9 +7,8 @@ seconds, so when idle it costs a query or two. No window depends on it: operatio
 import logging
 from collections.abc import Callable
 
-from django.db import connection
-
 from ejiaoyi.accounts.actor import Actor
+from ejiaoyi.accounts.locks import sole_process
 from ejiaoyi.accounts.models.markets import Market
 
 Duty = Callable[[Actor], None]
@@ -25,12 +24,9 @@ def duty(function: Duty) -> Duty:
 
 def perform_duties(market: Market, *, keep_going: bool = False) -> None:
     """Run every duty for one market, unless another process is at it. `keep_going` logs a failure."""
-    key = [f"duties:{market.pk}"]
-    with connection.cursor() as cursor:
-        cursor.execute("SELECT pg_try_advisory_lock(hashtextextended(%s, 0))", key)
-        if not cursor.fetchone()[0]:
+    with sole_process(f"duties:{market.pk}") as is_mine:
+        if not is_mine:
             return
-    try:
         actor = Actor.system(market).pinned()
         for function in DUTIES:
             try:
@@ -39,7 +35,3 @@ def perform_duties(market: Market, *, keep_going: bool = False) -> None:
                 if not keep_going:
                     raise
                 logger.exception("duty %s failed in market %s", function.__qualname__, market.code)
-    finally:
-        if not connection.needs_rollback:
-            with connection.cursor() as cursor:
-                cursor.execute("SELECT pg_advisory_unlock(hashtextextended(%s, 0))", key)

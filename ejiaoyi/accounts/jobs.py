@@ -2,10 +2,12 @@
 
 A job is planned into chunks, which any workers run side by side, and is then finished. Each of those steps is
 one transaction that also marks the step done, so a killed worker leaves nothing behind and a message
-delivered twice does nothing twice. `sweep` sends lost messages again.
+delivered twice does nothing twice. `sweep` sends lost messages again. A step that is cut short
+`MAX_ATTEMPTS` times, say for lack of memory, fails its job.
 """
 
 import logging
+import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
@@ -15,16 +17,18 @@ from typing import Any, ClassVar
 from celery import current_app
 from django.conf import settings
 from django.db import InterfaceError, OperationalError, transaction
-from django.db.models import Model, QuerySet
+from django.db.models import F, Model, QuerySet
 from django.utils import timezone, translation
 from django.utils.translation import gettext as _
+from psycopg import errors
 
 from ejiaoyi.accounts.actor import Actor
-from ejiaoyi.accounts.locks import locked
+from ejiaoyi.accounts.locks import locked, sole_process
 from ejiaoyi.accounts.models.jobs import Job, JobStatus, JobStep, Phase
 from ejiaoyi.accounts.subjects import reference
 from ejiaoyi.rules.refusal import Refusal
 
+MAX_ATTEMPTS = 5
 logger = logging.getLogger(__name__)
 _TYPES: dict[str, type["JobType"]] = {}
 _inline: ContextVar[bool] = ContextVar("inline", default=False)
@@ -103,28 +107,65 @@ def _steps_to_do() -> QuerySet[JobStep]:
 
 def run_step(step_id: int, *, raise_faults: bool = False) -> None:
     """Do one step, unless it is done or another worker holds it."""
-    with transaction.atomic():
-        unclaimed = _steps_to_do().select_for_update(skip_locked=True, of=("self",))
-        step = unclaimed.select_related("job__market", "job__login__participant").filter(pk=step_id).first()
-        if step is None:
+    row = JobStep.objects.filter(pk=step_id)
+    with sole_process(f"job step:{step_id}") as is_mine:
+        # The count commits before the work, so that it outlives a worker that the work kills.
+        if not is_mine or not _steps_to_do().filter(pk=step_id).update(attempts=F("attempts") + 1):
             return
-        work = _TYPES[step.job.type](step.job)
-        with translation.override(step.job.language):
-            try:
-                with transaction.atomic():
-                    _perform(work, step)
-            except Refusal as refusal:
-                _fail(work, refusal)
-            except (OperationalError, InterfaceError):
-                raise  # The database was away or busy: the sweep tries again.
-            except Exception:
-                if raise_faults:
-                    raise
-                logger.exception("job %s failed in step %s", step.job_id, step.pk)
-                _fail(
-                    work,
-                    Refusal("internal_error", _("The job met an internal error, which has been logged.")),
-                )
+        step = row.select_related("job__market", "job__login__participant").get()
+        started, outcome = time.monotonic(), "interrupted"
+        try:
+            with translation.override(step.job.language), transaction.atomic():
+                locked(step)  # Tells the sweep that the step is in hand.
+                result = _attempt(step, raise_faults)
+            outcome = result
+        except OperationalError as error:
+            if not isinstance(error.__cause__, errors.LockNotAvailable | errors.DeadlockDetected):
+                raise
+            # Waiting for others is no fault of the step's. The sweep sends it again.
+            outcome = "postponed"
+            row.update(attempts=F("attempts") - 1)
+            if raise_faults:
+                raise
+        finally:
+            _log(step, outcome, time.monotonic() - started)
+
+
+def _attempt(step: JobStep, raise_faults: bool) -> str:
+    if step.attempts > MAX_ATTEMPTS:
+        logger.error("job %s is given up: step %s never ran to its end", step.job_id, step.pk)
+        message = _("The job was cut short %(count)s times at the same step, and has been given up.")
+        return _fail(step.job, Refusal("job_given_up", message, count=MAX_ATTEMPTS))
+    # A worker of an earlier release raises here, and leaves the step to another.
+    work = _TYPES[step.job.type](step.job)
+    try:
+        with transaction.atomic():
+            _perform(work, step)
+    except Refusal as refusal:
+        return _fail(step.job, refusal)
+    except (OperationalError, InterfaceError):
+        raise  # The database was away or busy: the sweep tries again.
+    except Exception:
+        if raise_faults:
+            raise
+        logger.exception("job %s failed in step %s", step.job_id, step.pk)
+        message = _("The job met an internal error, which has been logged.")
+        return _fail(step.job, Refusal("internal_error", message))
+    return "done"
+
+
+def _log(step: JobStep, outcome: str, seconds: float) -> None:
+    fields = {
+        "job": step.job_id,
+        "type": step.job.type,
+        "step": step.pk,
+        "phase": Phase(step.phase).name.lower(),
+        "attempt": step.attempts,
+        "outcome": outcome,
+        "duration_ms": round(seconds * 1000),
+    }
+    text = "job %(job)s (%(type)s), %(phase)s step %(step)s: %(outcome)s in %(duration_ms)s ms"
+    logger.info(text, fields, extra={"fields": fields})
 
 
 def _perform(work: JobType, step: JobStep) -> None:
@@ -148,10 +189,19 @@ def _perform(work: JobType, step: JobStep) -> None:
             _add_steps(job, Phase.FINISH, [None])
 
 
-def _fail(work: JobType, refusal: Refusal) -> None:
-    running = Job.objects.filter(pk=work.job.pk, status=JobStatus.RUNNING)
+def _fail(job: Job, refusal: Refusal) -> str:
+    """Gives the refusal's code. A fault in the job's own tidying up does not keep it running."""
+    work = _TYPES.get(job.type, JobType)(job)
+    running = Job.objects.filter(pk=job.pk, status=JobStatus.RUNNING)
     if running.update(status=JobStatus.FAILED, error=refusal.as_json(), finished_at=work.actor.now):
-        work.failed(refusal)
+        try:
+            with transaction.atomic():
+                work.failed(refusal)
+        except (OperationalError, InterfaceError):
+            raise
+        except Exception:
+            logger.exception("job %s could not tidy up after its failure", job.pk)
+    return refusal.code
 
 
 def sweep() -> None:

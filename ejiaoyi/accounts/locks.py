@@ -4,10 +4,11 @@ One fixed order prevents deadlock: first the record being worked on (a round, a 
 then users, then all other participants, each by id. A retailer therefore comes last, and is held briefly.
 """
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager, suppress
 from typing import TypeVar
 
-from django.db import connection
+from django.db import Error, connection
 from django.db.models import Case, Model, When
 
 from ejiaoyi.accounts.models.participants import Kind, Participant
@@ -32,3 +33,18 @@ def lock_name(name: str, *, shared: bool = False) -> None:
     function = "pg_advisory_xact_lock_shared" if shared else "pg_advisory_xact_lock"
     with connection.cursor() as cursor:
         cursor.execute(f"SELECT {function}(hashtextextended(%s, 0))", [name])
+
+
+@contextmanager
+def sole_process(name: str) -> Iterator[bool]:
+    """Whether this process got `name`, without waiting. It keeps it across transactions, until it dies."""
+    with connection.cursor() as cursor:
+        cursor.execute("SELECT pg_try_advisory_lock(hashtextextended(%s, 0))", [name])
+        is_held = cursor.fetchone()[0]
+    try:
+        yield is_held
+    finally:
+        if is_held:
+            # A connection that broke has lost the lock already.
+            with suppress(Error), connection.cursor() as cursor:
+                cursor.execute("SELECT pg_advisory_unlock(hashtextextended(%s, 0))", [name])

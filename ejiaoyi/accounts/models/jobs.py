@@ -59,6 +59,9 @@ class JobStep(models.Model):
     chunk = models.JSONField(null=True, blank=True, encoder=DjangoJSONEncoder)
     result = models.JSONField(null=True, blank=True, encoder=DjangoJSONEncoder)
     is_done = models.BooleanField(default=False)
+    attempts = models.PositiveSmallIntegerField(
+        default=0, help_text="Counted before each, so a crash counts."
+    )
     sent_at = models.DateTimeField(help_text="Real time, not the market's.")
 
     class Meta:
