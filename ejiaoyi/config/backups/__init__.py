@@ -1,0 +1,1 @@
+"""One archive of a whole installation: database, documents and keys."""
