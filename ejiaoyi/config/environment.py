@@ -2,6 +2,7 @@
 
 import os
 import secrets
+import tempfile
 from pathlib import Path
 
 from ejiaoyi.config.postgres import EmbeddedPostgres
@@ -26,19 +27,28 @@ def embedded_postgres() -> EmbeddedPostgres:
     return EmbeddedPostgres(data_dir() / "postgres")
 
 
+def secret_key_file() -> Path:
+    return data_dir() / "secret-key"
+
+
 def secret_key() -> str:
     """Empty until one is configured or made, so that Django refuses to sign anything."""
-    file = data_dir() / "secret-key"
+    file = secret_key_file()
     return os.environ.get("EJIAOYI_SECRET_KEY") or (file.read_text().strip() if file.exists() else "")
 
 
 def write_private(file: Path, content: bytes) -> None:
+    """All or nothing, and readable by its owner alone."""
     file.parent.mkdir(parents=True, exist_ok=True)
-    with open(file, "wb", opener=lambda path, flags: os.open(path, flags, 0o600)) as handle:
+    descriptor, draft = tempfile.mkstemp(prefix=f"{file.name}.", dir=file.parent)
+    with open(descriptor, "wb") as handle:
         handle.write(content)
+        handle.flush()
+        os.fsync(descriptor)
+    os.replace(draft, file)
 
 
 def prepare_data_dir() -> None:
+    data_dir().mkdir(mode=0o700, parents=True, exist_ok=True)
     if not secret_key():
-        write_private(data_dir() / "secret-key", secrets.token_urlsafe(50).encode())
-    (data_dir() / "broker").mkdir(mode=0o700, parents=True, exist_ok=True)
+        write_private(secret_key_file(), secrets.token_urlsafe(50).encode())

@@ -8,6 +8,8 @@ import hashlib
 import importlib.util
 import os
 import pwd
+import shutil
+import socket
 import stat
 import subprocess
 from dataclasses import dataclass
@@ -35,6 +37,8 @@ class EmbeddedPostgres:
     folder: Path
     durable: bool = True
     """False trades safety in a power cut for speed, which suits tests only."""
+    loopback_port: int | None = None
+    """Where it also listens, for roles that have a password. Tests stand it in for a server this way."""
 
     @property
     def socket_folder(self) -> Path:
@@ -43,12 +47,12 @@ class EmbeddedPostgres:
         return Path("/tmp") / f"ejiaoyi-{os.geteuid()}-{digest}"
 
     def url(self, database: str = "postgres") -> str:
-        return f"postgres://postgres@{quote(str(self.socket_folder), safe='')}/{database}"
+        port = f":{self.loopback_port}" if self.loopback_port else ""
+        return f"postgres://postgres@{quote(str(self.socket_folder), safe='')}{port}/{database}"
 
     def is_running(self) -> bool:
-        if not (self.socket_folder / ".s.PGSQL.5432").exists():
-            return False
-        return self._run("pg_ctl", "status", check=False).returncode == 0
+        with socket.socket(socket.AF_UNIX) as probe:
+            return probe.connect_ex(f"{self.socket_folder}/.s.PGSQL.{self._port}") == 0
 
     def start(self) -> bool:
         """Make the cluster if need be and start it. False where it was running already."""
@@ -56,25 +60,45 @@ class EmbeddedPostgres:
         if self.is_running():
             return False
         if not (self.folder / "PG_VERSION").exists():
-            self._run(
-                "initdb", "--auth=trust", "--encoding=UTF8", "--locale=C", "--username=postgres", *self._sync
-            )
+            self._initialise()
         version = (self.folder / "PG_VERSION").read_text().strip()
         if version != MAJOR_VERSION:
             raise PostgresError(f"{self.folder} belongs to PostgreSQL {version}, not {MAJOR_VERSION}.")
-        options = f"-h '' -k {self.socket_folder} -c shared_buffers=256MB -c max_wal_size=4GB -c jit=off"
+        options = f"-h '{'127.0.0.1' if self.loopback_port else ''}' -p {self._port} -k {self.socket_folder}"
+        options += " -c shared_buffers=256MB -c max_wal_size=4GB -c jit=off"
         if not self.durable:
             options += " -c fsync=off -c synchronous_commit=off -c full_page_writes=off"
-        self._run("pg_ctl", "start", "--wait", "--timeout=300", "--log=server.log", f"--options={options}")
+        _run(self.folder, "pg_ctl", "start", "--timeout=300", "--log=server.log", f"--options={options}")
         return True
 
     def stop(self, mode: str = "fast") -> None:
         if self.is_running():
-            self._run("pg_ctl", "stop", "--wait", f"--mode={mode}")
+            _run(self.folder, "pg_ctl", "stop", "--timeout=300", f"--mode={mode}")
 
     @property
-    def _sync(self) -> list[str]:
-        return [] if self.durable else ["--no-sync"]
+    def _port(self) -> int:
+        return self.loopback_port or 5432
+
+    def _initialise(self) -> None:
+        """Made beside its place and then moved there, so that a first start cut short leaves no half."""
+        if any(self.folder.iterdir()):
+            raise PostgresError(f"{self.folder} is neither empty nor a PostgreSQL cluster.")
+        folder = self.folder.resolve()
+        draft = folder.with_name(f"{folder.name}.partial")
+        shutil.rmtree(draft, ignore_errors=True)
+        draft.mkdir(mode=0o700)
+        if owner := _owner():
+            os.chown(draft, owner.pw_uid, owner.pw_gid)
+        access = ("--username=postgres", "--auth-local=trust", "--auth-host=scram-sha-256")
+        _run(
+            draft,
+            "initdb",
+            *access,
+            "--encoding=UTF8",
+            "--locale=C",
+            *([] if self.durable else ["--no-sync"]),
+        )
+        draft.replace(folder)
 
     def _prepare_folders(self) -> None:
         owner = _owner()
@@ -90,27 +114,33 @@ class EmbeddedPostgres:
                 if not parent.stat().st_mode & stat.S_IXOTH:
                     parent.chmod(parent.stat().st_mode | stat.S_IXOTH)
 
-    def _run(self, program: str, *arguments: str, check: bool = True) -> subprocess.CompletedProcess[str]:
-        owner = _owner()
-        identity: dict[str, Any] = (
-            {"user": owner.pw_uid, "group": owner.pw_gid, "extra_groups": []} if owner else {}
-        )
-        done = subprocess.run(
-            [binaries() / program, *arguments],
-            cwd=self.folder,
-            env={"PGDATA": str(self.folder.resolve()), "PATH": os.defpath, "LC_ALL": "C"},
-            stdin=subprocess.DEVNULL,
-            capture_output=True,
-            text=True,
-            errors="replace",
-            start_new_session=True,
-            **identity,
-        )
-        if check and done.returncode:
-            log = self.folder / "server.log"
-            tail = log.read_text(errors="replace")[-1000:] if log.exists() else ""
-            raise PostgresError(f"{program} failed in {self.folder}:\n{done.stderr}{tail}")
-        return done
+
+def _run(folder: Path, program: str, *arguments: str) -> None:
+    owner = _owner()
+    identity: dict[str, Any] = (
+        {"user": owner.pw_uid, "group": owner.pw_gid, "extra_groups": []} if owner else {}
+    )
+    with subprocess.Popen(
+        [binaries() / program, *arguments],
+        cwd=folder,
+        env={"PGDATA": str(folder.resolve()), "PATH": os.defpath, "LC_ALL": "C"},
+        stdin=subprocess.DEVNULL,
+        stdout=subprocess.DEVNULL,
+        stderr=subprocess.PIPE,
+        text=True,
+        errors="replace",
+        start_new_session=True,
+        **identity,
+    ) as process:
+        try:
+            _output, complaint = process.communicate()
+        except KeyboardInterrupt:
+            process.wait()  # A server that is still starting could not be stopped.
+            raise
+    if process.returncode:
+        log = folder / "server.log"
+        tail = log.read_text(errors="replace")[-1000:] if log.exists() else ""
+        raise PostgresError(f"{program} failed in {folder}:\n{complaint}{tail}")
 
 
 def _owner() -> pwd.struct_passwd | None:

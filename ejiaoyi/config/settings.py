@@ -52,6 +52,7 @@ INSTALLED_APPS = [
     "rest_framework",
 ]
 MIDDLEWARE = [
+    "ejiaoyi.config.logs.RequestLogMiddleware",
     "django.middleware.security.SecurityMiddleware",
     "whitenoise.middleware.WhiteNoiseMiddleware",
     "ejiaoyi.accounts.web.language.LanguageMiddleware",
@@ -108,7 +109,12 @@ DATABASES: dict[str, Any] = {
         conn_health_checks=True,
     )
 }
-DATABASES["default"].setdefault("OPTIONS", {}).setdefault("options", "-c lock_timeout=30s")
+DATABASES["default"]["OPTIONS"] = {
+    "connect_timeout": 10,
+    # The probes free the locks of a host that lost power within two minutes, not the kernel's two hours.
+    "options": "-c lock_timeout=30s -c tcp_keepalives_idle=60 -c tcp_keepalives_interval=5",
+    **DATABASES["default"].get("OPTIONS", {}),
+}
 DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
 
 AUTH_USER_MODEL = "accounts.Login"
@@ -167,23 +173,23 @@ EMAIL_USE_TLS = EMAIL_PORT == 587
 EMAIL_TIMEOUT = 20
 DEFAULT_FROM_EMAIL = os.environ.get("EJIAOYI_EMAIL_FROM") or EMAIL_HOST_USER
 
-CELERY_BROKER_URL = os.environ.get("CELERY_BROKER_URL") or "filesystem://localhost//"
-if CELERY_BROKER_URL == "filesystem://localhost//":
-    CELERY_BROKER_TRANSPORT_OPTIONS = {
-        **dict.fromkeys(("data_folder_in", "data_folder_out"), str(DATA_DIR / "broker")),
-        "control_folder": str(DATA_DIR / "broker-control"),
-        "polling_interval": 0.2,
-    }
+JOB_RESEND_SECONDS = int(os.environ.get("EJIAOYI_JOB_RESEND_SECONDS", "30"))
+CELERY_BROKER_URL = os.environ.get("CELERY_BROKER_URL") or "folder://localhost//"
+if CELERY_BROKER_URL.startswith("folder:"):
+    CELERY_BROKER_TRANSPORT_OPTIONS = {"folder": str(DATA_DIR / "broker")}
     CELERY_WORKER_ENABLE_REMOTE_CONTROL = False
 CELERY_TASK_IGNORE_RESULT = True
 CELERY_WORKER_PREFETCH_MULTIPLIER = 1
 CELERY_WORKER_HIJACK_ROOT_LOGGER = False
 CELERY_BROKER_CONNECTION_MAX_RETRIES = None
 CELERY_BEAT_SCHEDULE = {
-    "sweep": {"task": "ejiaoyi.accounts.tasks.sweep", "schedule": 10, "options": {"expires": 10}},
+    "sweep": {
+        "task": "ejiaoyi.accounts.tasks.sweep",
+        "schedule": min(max(JOB_RESEND_SECONDS, 1), 10),
+        "options": {"expires": 10},
+    },
     "duties": {"task": "ejiaoyi.accounts.tasks.perform_duties", "schedule": 20, "options": {"expires": 20}},
 }
-JOB_RESEND_SECONDS = int(os.environ.get("EJIAOYI_JOB_RESEND_SECONDS", "30"))
 
 AXES_FAILURE_LIMIT = 5
 AXES_COOLOFF_TIME = 0.5
@@ -198,7 +204,7 @@ LOGGING = {
     "disable_existing_loggers": False,
     "formatters": {
         "json": {"()": "ejiaoyi.config.logs.JsonFormatter"},
-        "text": {"format": "%(levelname)s %(name)s: %(message)s"},
+        "text": {"()": "ejiaoyi.config.logs.TextFormatter"},
     },
     "handlers": {
         "stderr": {"class": "logging.StreamHandler", "formatter": "json" if PUBLIC_HOSTS else "text"}

@@ -1,12 +1,12 @@
 """For load balancers: whether the process is alive, and whether it can serve."""
 
-from django.db import DatabaseError, connection
-from django.db.migrations.executor import MigrationExecutor
+from django.db import DatabaseError
 from django.http import HttpRequest, JsonResponse
 from django.urls import path
 
 from ejiaoyi.accounts.access import PUBLIC
 from ejiaoyi.accounts.web.guard import admits
+from ejiaoyi.config import database
 
 
 @admits(PUBLIC, guards_itself=True)
@@ -18,8 +18,7 @@ def alive(request: HttpRequest) -> JsonResponse:
 def ready(request: HttpRequest) -> JsonResponse:
     """The broker is not asked: without it the site still takes orders, and jobs wait for the sweep."""
     try:
-        executor = MigrationExecutor(connection)
-        status = "migrations pending" if executor.migration_plan(executor.loader.graph.leaf_nodes()) else "ok"
+        status = "migrations pending" if database.has_pending_migrations() else "ok"
     except DatabaseError:
         status = "database unreachable"
     return JsonResponse({"status": status}, status=200 if status == "ok" else 503)
