@@ -61,7 +61,8 @@ def actor_of(request: HttpRequest) -> Actor:
 
 
 def refusal_page(request: HttpRequest, refusal: Refusal, status: int | None = None) -> HttpResponse:
-    return render(request, "refusal.html", {"refusal": refusal}, status=status or refusal.status)
+    template = "components/refusal.html" if "HX-Request" in request.headers else "refusal.html"
+    return render(request, template, {"refusal": refusal}, status=status or refusal.status)
 
 
 def require_access(request: HttpRequest, actor: Actor, access: Access) -> None:
