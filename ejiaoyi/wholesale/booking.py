@@ -17,7 +17,7 @@ from ejiaoyi.rules.units import IntArray
 from ejiaoyi.wholesale import green
 from ejiaoyi.wholesale.companies import company_of
 from ejiaoyi.wholesale.curves import Curve, empty_month, pack, unpack
-from ejiaoyi.wholesale.deliveries import delivered
+from ejiaoyi.wholesale.deliveries import delivered, landed
 from ejiaoyi.wholesale.kinds import Product
 from ejiaoyi.wholesale.models.contracts import Cause, DeliveryMonth, WholesaleContract
 from ejiaoyi.wholesale.models.positions import Position
@@ -99,7 +99,6 @@ def revise(
             cause=cause,
             created_at=actor.now,
             packed_prices=pack(prices[old.month]) if prices else old.packed_prices,
-            packed_landed_prices=old.packed_landed_prices,
             environmental_price=old.environmental_price
             if environmental_price is None
             else environmental_price,
@@ -111,6 +110,11 @@ def revise(
                 volumes_wh == old.volumes_wh, old.volumes_at(Side.BUY), delivered(volumes_wh, route)
             )
             _set_volumes(row, volumes_wh, kept)
+            if old.packed_landed_prices:
+                was = unpack(old.packed_landed_prices)
+                row.packed_landed_prices = pack(
+                    np.where(row.prices == old.prices, was, landed(row.prices, route))
+                )
         else:
             _set_volumes(row, volumes_wh)
         _set_holders(row, dict(old.users), dict(old.projects))

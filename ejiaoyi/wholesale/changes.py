@@ -14,12 +14,13 @@ from ejiaoyi.accounts.models.logins import Role
 from ejiaoyi.accounts.standing import require_may_trade
 from ejiaoyi.rules.parameters.contracts import CHANGE_SCOPE, CHANGE_SECURITY_CHECK, CONTRACT_LEAD_DAYS
 from ejiaoyi.rules.refusal import Forbidden, Refusal
+from ejiaoyi.rules.units import IntArray
 from ejiaoyi.wholesale import booking, limits, offers, offsets, publication
-from ejiaoyi.wholesale.curves import Curve, combine, pack_curve, total_wh, within
+from ejiaoyi.wholesale.curves import Curve, average_price, combine, pack_curve, total_wh, within
 from ejiaoyi.wholesale.drafting import months_in, require_curve
 from ejiaoyi.wholesale.kinds import Product
 from ejiaoyi.wholesale.methods import Method
-from ejiaoyi.wholesale.models.contracts import Cause, WholesaleContract
+from ejiaoyi.wholesale.models.contracts import Cause, DeliveryMonth, WholesaleContract
 from ejiaoyi.wholesale.models.proposals import ChangeStatus, ContractChange
 from ejiaoyi.wholesale.slots import Side
 
@@ -61,6 +62,12 @@ def _differ(first: Curve, second: Curve) -> bool:
     return any(values.any() for values in combine((1, first), (-1, second)).values())
 
 
+def _all_priced(row: DeliveryMonth) -> IntArray:
+    """An hour that was never traded has no price. Volume that moves into it takes the month's average."""
+    unpriced = (row.volumes_wh == 0) & (row.prices == 0)
+    return np.where(unpriced, average_price(row.volumes_wh, row.prices) or 0, row.prices)
+
+
 def _overlaid(old: Curve, new: Curve | None, start_date: date, end_date: date) -> Curve:
     if new is None:
         return old
@@ -99,7 +106,7 @@ def propose_change(
     require_curve(volumes or {}, start_date, end_date)
     old_volumes, old_prices = (
         {row.month: row.volumes_wh for row in rows},
-        {row.month: row.prices for row in rows},
+        {row.month: _all_priced(row) for row in rows},
     )
     new_volumes = _overlaid(old_volumes, volumes, start_date, end_date)
     new_prices = _overlaid(old_prices, prices, start_date, end_date)

@@ -7,6 +7,7 @@ from django.utils.translation import gettext as _
 
 from ejiaoyi.accounts import audit
 from ejiaoyi.accounts.actor import Actor
+from ejiaoyi.accounts.membership.declarations import Area
 from ejiaoyi.accounts.models.participants import Participant
 from ejiaoyi.disclosure.models.prices import Series
 from ejiaoyi.documents.pdf import render_pdf
@@ -70,6 +71,9 @@ def contract_pdf(actor: Actor, contract: WholesaleContract) -> bytes:
         "volume_wh": volume_wh,
         "price": price,
         "loss_percent": contract.loss * 100,
+        "provinces": [
+            dict(Area.choices).get(code, code) for code in (contract.from_province, contract.to_province)
+        ],
         "index_label": Series(contract.index_series).label if contract.index_series else "",
         "months": month_summaries(contract, rows),
         "chart": presenting.hour_chart(hours, table=False),

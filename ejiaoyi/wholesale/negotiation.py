@@ -261,6 +261,9 @@ def accept(actor: Actor, proposal: Proposal) -> Proposal:
     """Agree as the addressee; or, for a green transfer, consent as the contract's other party."""
     bargaining.enter(actor, proposal.round)
     proposal = _lock_for_answer(actor, proposal)
+    if not (bargaining.is_green_transfer(proposal) or offsets.price_is_set(proposal.round, proposal.product)):
+        # The exchange may have narrowed the round's price limits since the proposal was made.
+        offers.require_prices(proposal.round, proposal.volumes, proposal.prices)
     agreement = locked(proposal.replaces) if proposal.replaces and proposal.replaces.agreed_at else None
     require_may_trade(actor, *limits.lock_limits([proposal.seller_id, proposal.buyer_id]).values())
     if agreement:

@@ -13,6 +13,7 @@ from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
 from ejiaoyi.accounts.actor import Actor
+from ejiaoyi.accounts.membership.declarations import Area
 from ejiaoyi.accounts.web import columns as col
 from ejiaoyi.accounts.web import fields
 from ejiaoyi.accounts.web.registry import is_shown, registry
@@ -159,8 +160,8 @@ TERMS_COLUMNS = (
         "route",
         _("Cross-provincial path"),
         [
-            col.Text("from_province", _("Sending province")),
-            col.Text("to_province", _("Receiving province")),
+            col.Choice("from_province", _("Sending province"), Area),
+            col.Choice("to_province", _("Receiving province"), Area),
             col.Price("export_tariff", _("Export tariff")),
             col.Price("regional_tariff", _("Regional transmission tariff")),
             col.Percent("loss", _("Transmission loss"), lambda route: route.loss * 100),

@@ -17,7 +17,7 @@ def test_a_bilateral_trade_from_proposal_to_contract(site, clock):
     site.fill(counterparty=retailer.own.pk, shape="weights", hour_weights=[1] * 12 + [2] * 12, by_hour=True)
     site.submit(mwh="60000", hourly_prices=[270] * 12 + [330] * 12)
     site.shows("at most 3,000.00 MWh more", "article 102")
-    site.submit(mwh="1080").shows("Awaiting the other party", "310.0")
+    site.submit(mwh="1080").shows("Proposed, awaiting an answer", "310.0")
 
     site.log_in(retailer).open("/").follow("Bilateral proposals to answer").follow("SB-2027")
     site.do("Propose other terms", price="305")
@@ -45,7 +45,7 @@ def test_a_plant_transfers_part_of_a_contract(site, clock):
     )
     site.follow("Transfer to a third party").shows("720.00 MWh left to pass on")
     site.submit(counterparty=taker.own.pk, mwh="721", price="280").shows("not 721.00 MWh")
-    site.submit(mwh="180").shows("Contract transfer", "Awaiting the other party")
+    site.submit(mwh="180").shows("Contract transfer", "Proposed, awaiting an answer")
     site.log_in(taker).open("/bilateral-proposals/").follow("SB-2027").do("Accept the proposal")
 
     trading_steps.confirm(round, clock)

@@ -1,4 +1,5 @@
 from datetime import date
+from decimal import Decimal
 
 import pytest
 
@@ -6,11 +7,12 @@ from ejiaoyi.accounts.duties import perform_duties
 from ejiaoyi.disclosure import prices
 from ejiaoyi.disclosure.models.notices import Notice
 from ejiaoyi.wholesale import changes, drafting, interruptions, negotiation, queries
-from ejiaoyi.wholesale.curves import Profile, total_wh
+from ejiaoyi.wholesale.curves import Profile, month_slot, total_wh
+from ejiaoyi.wholesale.deals import Deal, Route
 from tests.factories import make_market, official, staff_of
 from tests.support import refused
 from tests.wholesale.contract_factories import MWH, make_contract, make_trader
-from tests.wholesale.negotiation_steps import APRIL, MAY
+from tests.wholesale.negotiation_steps import APRIL, MAY, conclude
 from tests.wholesale.round_factories import make_round
 
 pytestmark = pytest.mark.django_db
@@ -128,6 +130,35 @@ def test_yangtze_reshapes_after_the_security_check():
     assert contract.months.count() == 1
     changes.check_change(dispatcher, change, passes=True)
     assert contract.volumes()[APRIL][20, [0, 23]].tolist() == [20 * MWH, 0]
+
+
+def test_volume_moved_into_an_untraded_hour_takes_the_months_average_at_both_ends():
+    market = make_market("yangtze")
+    plant, user, route = (
+        make_trader(market),
+        make_trader(market, "user"),
+        Route("AH", "SH", 20_00, 10_00, Decimal(0)),
+    )
+    deals = [
+        Deal(
+            month_slot(APRIL, hour),
+            plant.pk,
+            user.pk,
+            30 * MWH,
+            price,
+            route=route,
+            landed_price=price + 31_00,
+        )
+        for hour, price in (("00", 300_00), ("01", 400_00))
+    ]
+    [contract] = conclude(make_round(market, "multipath"), deals)
+    change = accept(propose(contract, 30, hours=[1, 0, 1] + [0] * 21))
+    changes.check_change(official(market, "dispatcher"), change, passes=True)
+    sold, bought = queries.month_contracts(market, APRIL)
+    assert (sold.prices[20, [0, 2]].tolist(), bought.prices[20, [0, 2]].tolist()) == (
+        [300_00, 350_00],
+        [331_00, 380_00],
+    )
 
 
 class TestInterruptions:

@@ -90,6 +90,13 @@ def test_an_ended_proposal_frees_the_limit(plant, user, round, end):
         negotiation.accept(staff_of(user), proposal)
 
 
+def test_price_limits_narrowed_meanwhile_bind_the_acceptance(plant, user, round):
+    proposal = sell(round, plant, user)
+    type(round).objects.update(price_cap=299_00)
+    with refused("price_out_of_limits"):
+        agree(proposal)
+
+
 def test_a_party_without_room_cannot_accept(market, plant, round):
     proposal = sell(round, plant, make_trader(market, "user", capacity_kw=999))
     with refused("over_limit"):

@@ -31,7 +31,7 @@ class Curves(models.Model):
 
 
 class ProposalStatus(models.TextChoices):
-    PROPOSED = "proposed", _("Awaiting the other party")
+    PROPOSED = "proposed", _("Proposed, awaiting an answer")
     AWAITING_CONSENT = "awaiting_consent", _("Awaiting the contract's other party")
     AGREED = "agreed", _("Agreed, awaiting the round's result")
     CONCLUDED = "concluded", _("Contract concluded")
@@ -96,7 +96,7 @@ class Proposal(Terms, Curves):
 
 
 class ChangeStatus(models.TextChoices):
-    PROPOSED = "proposed", _("Awaiting the other party")
+    PROPOSED = "proposed", _("Proposed, awaiting an answer")
     CHECKING = "checking", _("Awaiting the security check")
     APPLIED = "applied", _("Change in force")
     DECLINED = "declined", _("Declined")

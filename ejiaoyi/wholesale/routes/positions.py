@@ -9,6 +9,7 @@ from django.utils.translation import gettext_lazy as _
 
 from ejiaoyi.accounts.access import LOGGED_IN, OVERSEERS, staff
 from ejiaoyi.accounts.actor import Actor
+from ejiaoyi.accounts.membership.declarations import Area
 from ejiaoyi.accounts.models.participants import Participant
 from ejiaoyi.accounts.web import columns as col
 from ejiaoyi.accounts.web import fields
@@ -199,8 +200,8 @@ class MarketTotal(_OfDay, Report):
             "flows",
             _("Between provinces"),
             [
-                col.Text("from_province", _("Sending province")),
-                col.Text("to_province", _("Receiving province")),
+                col.Choice("from_province", _("Sending province"), Area),
+                col.Choice("to_province", _("Receiving province"), Area),
                 col.Energy("mwh", _("Volume"), "volume_wh"),
             ],
         ),
