@@ -1,6 +1,7 @@
 """The marketplace through its pages and the API."""
 
 import io
+import re
 from datetime import date
 
 import openpyxl
@@ -207,7 +208,7 @@ def test_a_years_hourly_contract_fits_four_pages_and_is_wholly_chinese(market, r
     pdf = download(user, f"/retail-contracts/{contract.pk}/pdf/")
     assert len(pypdf.PdfReader(io.BytesIO(pdf)).pages) == 4
     assert "23:00-24:001,007.001,008.00" in text_of(pdf)
-    assert "the" not in text_of(pdf)
+    assert re.findall(r"[A-Za-z]*the[A-Za-z]*", text_of(pdf)) == []
 
 
 def test_only_the_parties_and_overseers_reach_a_contract(market, user, retailer, package):
