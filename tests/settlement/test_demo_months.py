@@ -16,7 +16,7 @@ from tests.settlement.factories import assert_balanced, total_of
 
 @pytest.mark.parametrize("rulebook", Rulebook)
 def test_every_statement_is_recomputed_from_its_downloaded_cases(demo, rulebook):
-    market, month = demo.markets[rulebook], demo.settled_months[0]
+    market, month = demo.markets[rulebook], demo.settled_in(rulebook)[0]
     client = client_of(demo.official(rulebook, Role.CLERK))
     statements = Statement.objects.filter(market=market, month=month, is_current=True)
     assert statements.filter(book="wholesale").exclude(total_fen=0).count() >= 4
@@ -26,7 +26,7 @@ def test_every_statement_is_recomputed_from_its_downloaded_cases(demo, rulebook)
         assert total_of(json.loads(download, parse_float=Decimal)) == yuan(statement.total_fen), (
             statement.number
         )
-        assert statement.status == "final"
+        assert (statement.status == "final") == (month < demo.settled_months[-1])
     assert_balanced(market, month)
     assert [check for check in reconcile(market, month).checks if not check.holds] == []
 

@@ -63,7 +63,6 @@ class Member:
     buys_wholesale: bool = False
     is_newcomer: bool = False
     """It enters just before the first trading month; the others are founding members."""
-    has_hourly_meter: bool = True
 
     @property
     def credit_code(self) -> str:

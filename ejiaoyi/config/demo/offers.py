@@ -25,6 +25,8 @@ from ejiaoyi.rules.periods import add_months, months_between
 from ejiaoyi.rules.units import RETAIL_PRICE_STEP, WH_PER_MWH, round_to
 
 SEASON_PCT = (105, 104, 103, 100, 98, 96, 95, 96, 98, 100, 103, 104)
+SHORT_TERM_RETAILERS = 2
+"""So many sold monthly and multi-month packages in the past. Newcomers and switchers go to them."""
 _SOURCES = (
     SourceShare(Source.HYDRO, 50, 15_00),
     SourceShare(Source.WIND, 30, 25_00),

@@ -1,73 +1,114 @@
-"""Building the demo: every scene's events in order of time, with the duties and jobs between them."""
+"""Building the demo: every scene's events in order of time, with the jobs that they start."""
 
+import gc
 import logging
 import time
-from collections import Counter
-from collections.abc import Callable, Collection
-from datetime import date, datetime
+from collections import defaultdict
+from collections.abc import Callable, Collection, Iterator
+from contextlib import contextmanager
+from datetime import datetime, timedelta
 from functools import partial
-from typing import Any
 
 from django.conf import settings
 from django.contrib.auth.hashers import make_password
 from django.db import connection, transaction
 from django.utils import translation
 
-from ejiaoyi.accounts import clock, duties, jobs
+from ejiaoyi.accounts import clock, jobs
 from ejiaoyi.accounts.models.logins import EXCHANGE_ROLES, Login, Role
 from ejiaoyi.accounts.models.markets import Market
 from ejiaoyi.config.demo import logins
 from ejiaoyi.config.demo.cast import MARKET_NAMES
-from ejiaoyi.config.demo.world import World
+from ejiaoyi.config.demo.scenes import duties
+from ejiaoyi.config.demo.world import Event, World
 from ejiaoyi.rules.discovery import import_modules
-from ejiaoyi.rules.periods import market_date
+from ejiaoyi.rules.periods import add_months, at
 
 logger = logging.getLogger(__name__)
+OBJECTS_BETWEEN_COLLECTIONS = 200_000
 
 
 @transaction.atomic
-def build_demo(now: datetime, *, scenes: Collection[str] = (), keep_going: bool = False) -> World:
-    """All or nothing. `scenes` picks some by name; `keep_going` logs an event that fails and goes on."""
+def build_demo(
+    now: datetime,
+    *,
+    scenes: Collection[str] = (),
+    keep_going: bool = False,
+    say: Callable[[str], None] = logger.debug,
+) -> World:
+    """All or nothing. `scenes` picks some by name, and `say` is told of the progress.
+
+    With `keep_going`, an event that fails is undone, logged and noted in `World.failed_scenes`.
+    """
     world = World(now)
     _found_markets(world)
-    modules = {
-        module.__name__.rpartition(".")[2]: module for module in import_modules(f"{__package__}.scenes")
-    }
-    seconds: Counter[str] = Counter()
-
-    def play(name: str, at: datetime, happen: Callable[[], Any]) -> None:
-        started = time.perf_counter()
-        try:
-            with clock.stopped_at(at), transaction.atomic():
-                world.refresh()
-                happen()
-                jobs.run_pending()
-        except Exception:
-            logger.exception("the demo scene %s failed at %s", name, at)
-            if not keep_going:
-                raise
-        seconds[name] += time.perf_counter() - started  # type: ignore[assignment]
-
-    with jobs.without_broker(), translation.override(settings.LANGUAGE_CODE):
-        chosen = {name: module for name, module in modules.items() if not scenes or name in scenes}
-        events = [
-            (name, event)
-            for name, module in chosen.items()
-            for event in module.events(world)
-            if event.at <= now
-        ]
-        day: date | None = None
-        for name, event in sorted(events, key=lambda pair: pair[1].at):
-            if market_date(event.at) != day:
-                day = market_date(event.at)
-                play("duties", event.at, partial(_perform_duties, world))
-            play(name, event.at, event.happen)
-        play("duties", now, partial(_perform_duties, world))
-    logger.info("demo built: %s", ", ".join(f"{name} {spent:.1f} s" for name, spent in seconds.most_common()))
+    chapters = _chapters(world)
+    seconds: dict[str, float] = defaultdict(float)
+    with _rare_collections(), jobs.without_broker(), translation.override(settings.LANGUAGE_CODE):
+        for name, event in _script(world, scenes):
+            while chapters and chapters[0][0] <= event.at:
+                say(chapters.pop(0)[1])
+            started = time.perf_counter()
+            try:
+                _play(world, event)
+            except Exception:
+                if not keep_going:
+                    raise
+                logger.exception("the demo scene %s failed at %s", name, event.at)
+                world.failed_scenes.add(name)
+            seconds[name] += time.perf_counter() - started
+    logger.info("demo built: %s", ", ".join(f"{name} {spent:.1f} s" for name, spent in seconds.items()))
     Login.objects.update(password=make_password(logins.PASSWORD), agreed_at=now)
     with connection.cursor() as cursor:
         cursor.execute("ANALYZE")
     return world
+
+
+def _script(world: World, scenes: Collection[str]) -> list[tuple[str, Event]]:
+    modules = {each.__name__.rpartition(".")[2]: each for each in import_modules(f"{__package__}.scenes")}
+    events = [
+        (name, event)
+        for name, module in modules.items()
+        if not scenes or name in (*scenes, "duties")
+        for event in module.events(world)
+        if event.at <= world.now
+    ]
+    events.sort(key=lambda pair: pair[1].at)
+    return [*events, ("duties", Event(world.now, partial(duties.perform, world)))]
+
+
+def _play(world: World, event: Event) -> None:
+    with clock.stopped_at(event.at), transaction.atomic():
+        world.refresh()
+        event.happen()
+        jobs.run_pending()
+
+
+def _chapters(world: World) -> list[tuple[datetime, str]]:
+    """What to tell the person who waits, and from which instant of the story."""
+    titles = {
+        at(world.founded): "Members register and lodge their bonds",
+        at(world.founded.replace(month=10)): "A year of meter readings arrives, and stores open",
+        at(world.founded.replace(month=11)): "Users order annual packages",
+        **{at(add_months(month, -1), 1): f"Orders and trading for {month:%Y-%m}" for month in world.months},
+        at(add_months(world.settled_months[-1], 1), 2): f"Settling {world.settled_months[-1]:%Y-%m}",
+        world.now - timedelta(hours=1): "Today's rounds open",
+    }
+    return [
+        (start, f"[{number}/{len(titles)}] {title}")
+        for number, (start, title) in enumerate(sorted(titles.items()), 1)
+    ]
+
+
+@contextmanager
+def _rare_collections() -> Iterator[None]:
+    """Queries leave many short-lived cycles, and collecting those at the usual rate slows the build."""
+    usual = gc.get_threshold()
+    gc.set_threshold(OBJECTS_BETWEEN_COLLECTIONS)
+    try:
+        yield
+    finally:
+        gc.set_threshold(*usual)
 
 
 def _found_markets(world: World) -> None:
@@ -81,8 +122,3 @@ def _found_markets(world: World) -> None:
                 Login.objects.create(
                     username=f"{code}-{role}", display_name=str(role.label), market=market, roles=roles
                 )
-
-
-def _perform_duties(world: World) -> None:
-    for market in world.markets.values():
-        duties.perform_duties(market)

@@ -148,7 +148,6 @@ def finish_round(world: World, round: Round) -> None:
     if round.status == RoundStatus.CHECKED:
         results.publish_result(world.official(market, Role.OPERATOR), round)
     waiting = results.bidders(round) if round.status == RoundStatus.PUBLISHED else set()
-    for login in Login.objects.filter(
-        participant__in=waiting, username__in=[each.key for each in world.members(market)]
-    ):
+    keys = [each.key for each in world.members(market)]
+    for login in Login.objects.filter(participant__in=waiting, username__in=keys).order_by("pk"):
         results.accept_result(world.actor(login.username), round)

@@ -1,8 +1,9 @@
 """What the demo's scenes share: its calendar, its markets, and an actor for everyone in them."""
 
 import zlib
+from collections import defaultdict
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date, datetime
 from typing import Any
 
@@ -16,6 +17,7 @@ from ejiaoyi.config.demo.cast import Member, cast
 from ejiaoyi.rules.periods import add_months, market_date, month_of, months_between
 
 SETTLEMENT_DAY = 5
+MAIN_MARKET = "qinghai"
 
 
 @dataclass(frozen=True)
@@ -31,7 +33,8 @@ class World:
 
     Its calendar: members join in the month `founded`, early enough to order a year's packages for the year
     of the first of `months`. Each of `months` has retail contracts, a wholesale auction and readings; those
-    in `settled_months` are settled on the 5th of the month after.
+    in `settled_months` are settled on the 5th of the month after. Markets other than the main one start a
+    month later.
     """
 
     def __init__(self, now: datetime) -> None:
@@ -46,7 +49,15 @@ class World:
         self.history_start = add_months(self.founded, -10)
         """The first month with readings: twelve are complete when annual ordering opens."""
         self.markets: dict[str, Market] = {}
+        self.failed_scenes: set[str] = set()
         self._logins: dict[str, Login] = {}
+        self._figures: dict[str, dict[str, Any]] = defaultdict(dict)
+
+    def months_in(self, market: str) -> list[date]:
+        return self.months[market != MAIN_MARKET :]
+
+    def settled_in(self, market: str) -> list[date]:
+        return self.settled_months[market != MAIN_MARKET :]
 
     def members(self, market: str = "", kind: Kind | None = None) -> list[Member]:
         return [each for each in cast() if market in ("", each.market) and kind in (None, each.kind)]
@@ -54,10 +65,19 @@ class World:
     def actor(self, member: Member | str) -> Actor:
         """The login named like the member's key, once it has registered."""
         name = member if isinstance(member, str) else member.key
+        market = self.markets[name.split("-")[0]]
         if name not in self._logins:
-            self._logins[name] = Login.objects.select_related("participant").get(username=name)
-            self._logins[name].market = self.markets[name.split("-")[0]]
-        return Actor.of(self._logins[name]).pinned()
+            self._read_logins(market, name)
+        # All the actors of a market share one reading of its parameters and calendar.
+        return replace(Actor.of(self._logins[name]).pinned(), _cache=self._figures[market.code])
+
+    def _read_logins(self, market: Market, name: str) -> None:
+        """A scene that wants the first plant, say, mostly goes on to the others."""
+        family = market.logins.filter(username__startswith=name.rstrip("0123456789"))
+        for login in family.select_related("participant"):
+            if login.participant:
+                login.participant.market = market
+            self._logins.setdefault(login.username, login)
 
     def participant(self, member: Member | str) -> Participant:
         return self.actor(member).own
@@ -71,4 +91,6 @@ class World:
         return np.random.default_rng(zlib.crc32(name.encode()))
 
     def refresh(self) -> None:
+        """Read logins, participants and parameters afresh."""
         self._logins.clear()
+        self._figures.clear()

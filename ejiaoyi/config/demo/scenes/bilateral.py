@@ -12,7 +12,7 @@ from ejiaoyi.accounts.models.participants import Kind, Source
 from ejiaoyi.accounts.parameters import publish_parameter
 from ejiaoyi.config.demo import loads, trading
 from ejiaoyi.config.demo.cast import MARKET_NAMES, Member, cast
-from ejiaoyi.config.demo.world import Event, World
+from ejiaoyi.config.demo.world import MAIN_MARKET, Event, World
 from ejiaoyi.disclosure.models.prices import Series
 from ejiaoyi.marketplace.queries import retail_volume
 from ejiaoyi.rules.parameters.limits import MARKET_VOLUME, STATION_USE
@@ -145,13 +145,13 @@ def _announce(
 
 
 def _long_round(world: World, market: str, product: Product, year: int) -> Iterator[Event]:
-    """Qinghai trades the whole year. The other markets trade only the months that the demo shows."""
+    """Qinghai's conventional energy trades for the whole year, and the rest for the months that are shown."""
     span, cycle = (date(year, 1, 1), date(year + 1, 1, 1)), Cycle.ANNUAL
-    if market != "qinghai":
-        span, cycle = (
-            (max(span[0], world.months[0]), min(span[1], add_months(world.this_month, 3))),
-            Cycle.MULTI_MONTH,
-        )
+    if (market, product) != (MAIN_MARKET, Product.DIRECT):
+        # The dispatcher's request to interrupt needs a contract that runs on.
+        is_interrupted = (market, product) == ("yangtze", Product.DIRECT)
+        shown_end = add_months(world.this_month, 2) if is_interrupted else world.next_month
+        span, cycle = (max(span[0], world.months_in(market)[0]), min(span[1], shown_end)), Cycle.MULTI_MONTH
     if span[0] >= span[1]:
         return
     day = add_months(span[0], -1).replace(day=11)

@@ -12,6 +12,7 @@ from ejiaoyi.accounts.models.logins import Role
 from ejiaoyi.accounts.models.participants import Kind
 from ejiaoyi.accounts.parameters import publish_parameter
 from ejiaoyi.config.demo.cast import Member
+from ejiaoyi.config.demo.offers import SHORT_TERM_RETAILERS
 from ejiaoyi.config.demo.world import Event, World
 from ejiaoyi.marketplace import cap_rises, caps, changes, negotiation, offers, ordering, planning, termination
 from ejiaoyi.marketplace.buyers import Buyer
@@ -51,6 +52,7 @@ PARAMETERS: dict[Parameter[Any], str] = {
 GREEN_USERS = ("qinghai-user-1", "qinghai-user-13", "yunnan-user-1", "yunnan-user-2")
 CUSTOM_USERS = ("qinghai-user-5", "qinghai-user-11", "chongqing-user-5")
 STILL_WITH_THE_GRID = ("qinghai-user-55", "qinghai-user-57", "qinghai-user-58")
+EARLY_USERS = 13
 SWITCHER, LAPSER = "qinghai-user-8", "qinghai-user-9"
 _RETAILERS = dict.fromkeys((*GREEN_USERS, *CUSTOM_USERS, "qinghai-user-2", "qinghai-user-3"), 1)
 _DEVIATION = Deviation(Decimal(10), Decimal(50), Decimal(10), Decimal(50))
@@ -87,6 +89,8 @@ def _retailer(world: World, user: Member) -> Member:
     if user.voltage_kv == "0.38":
         return next(each for each in retailers if each.is_last_resort)
     number = _RETAILERS.get(user.key) or _number(user) + _number(user) // 6
+    if user.is_newcomer:
+        number = _number(user) % SHORT_TERM_RETAILERS + 1
     has_switched = user.key == SWITCHER and world.actor(user).month >= world.months[0]
     return retailers[(number - 1 + has_switched) % len(retailers)]
 
@@ -111,10 +115,15 @@ def _shelf(month: date, cycle: Cycle) -> list[Package]:
     return list(listed.select_related("retailer", "listed_by").order_by("pk"))
 
 
+def _orders_ahead(world: World, user: Member, month: date) -> bool:
+    """Most users have yet to order for a year that has not begun."""
+    return month.year <= world.today.year or _number(user) <= EARLY_USERS
+
+
 def _order_year(world: World, january: date) -> None:
     shelf, covered = _shelf(january, Cycle.ANNUAL), _covered(january)
     for user in _users(world, january):
-        if world.participant(user).pk in covered:
+        if world.participant(user).pk in covered or not _orders_ahead(world, user, january):
             continue
         if user.key in GREEN_USERS:
             _sign_by_invitation(world, user, _green_terms(world.actor(user), january), Decimal("0.4"))
@@ -129,6 +138,8 @@ def _order_month(world: World, month: date) -> None:
     monthly, multi_month = _shelf(month, Cycle.MONTHLY), _shelf(month, Cycle.MULTI_MONTH)
     covered = _covered(month)
     for user in _users(world, month):
+        if not _orders_ahead(world, user, month):
+            continue
         is_covered = world.participant(user).pk in covered
         if not is_covered and user.is_newcomer:
             is_covered = _order(world, user, multi_month)
@@ -141,12 +152,11 @@ def _order(world: World, user: Member, shelf: Sequence[Package]) -> bool:
     """Order the suggested volumes of one of its retailer's packages, if there is one for this user."""
     actor, retailer_id = world.actor(user), world.participant(_retailer(world, user)).pk
     own = [each for each in shelf if each.retailer_id == retailer_id and each.catalogue != Catalogue.GREEN]
-    buyer = Buyer(actor, actor.own)
-    open_to_it = [each for each in own if not ordering.user_obstacle(buyer, each)]
-    choice = [each for each in open_to_it if each.catalogue == Catalogue.MICRO] or open_to_it
-    if not choice:
+    buyer, favourite = Buyer(actor, actor.own), _number(user) // 2 % max(len(own), 1)
+    ranked = sorted(own[favourite:] + own[:favourite], key=lambda each: each.catalogue != Catalogue.MICRO)
+    package = next((each for each in ranked if not ordering.user_obstacle(buyer, each)), None)
+    if package is None:
         return False
-    package = choice[_number(user) // 2 % len(choice)]
     suggested = planning.plan_order(buyer, package).suggested
     return any(map(any, suggested.values())) and bool(ordering.order(actor, package, suggested))
 

@@ -12,7 +12,7 @@ from ejiaoyi.settlement.green import full_tracing, matching
 
 
 def events(world: World) -> Iterator[Event]:
-    for month in world.settled_months:
+    for month in world.settled_in("yunnan"):
         following = add_months(month, 1)
         yield Event(at(following.replace(day=3), 10), partial(_match, world, month))
         yield Event(at(following.replace(day=SETTLEMENT_DAY), 20), partial(_trace, world, month))

@@ -92,7 +92,6 @@ def _entry(world: World, member: Member) -> entry.Entry:
         member.account_number,
         Decimal(member.voltage_kv),
         member.capacity_kw,
-        member.has_hourly_meter,
         tariff=user_tariff if member.kind == Kind.USER else Tariff.GENERATION,
         start_month=world.next_month if member is ROOFTOP else world.history_start,
     )

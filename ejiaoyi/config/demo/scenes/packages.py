@@ -11,9 +11,9 @@ from ejiaoyi.accounts.models.participants import Kind
 from ejiaoyi.accounts.parameters import publish_parameter
 from ejiaoyi.config.demo.cast import Member
 from ejiaoyi.config.demo.logos import logo
-from ejiaoyi.config.demo.offers import Offer, number_of, offers
+from ejiaoyi.config.demo.offers import SHORT_TERM_RETAILERS, Offer, number_of, offers
 from ejiaoyi.config.demo.trading import TYPICAL_PRICES
-from ejiaoyi.config.demo.world import Event, World
+from ejiaoyi.config.demo.world import MAIN_MARKET, Event, World
 from ejiaoyi.packages import drafting, filing, listing, review, stores
 from ejiaoyi.packages.models.packages import Package
 from ejiaoyi.packages.terms import Cycle
@@ -85,9 +85,22 @@ def _submit(world: World, retailer: Member, offer: Offer, copied_from: Package |
 
 def _stock(world: World, cycle: Cycle, first_month: date) -> None:
     for retailer in world.members(kind=Kind.RETAILER):
-        seller, reviewer = world.actor(retailer), world.official(retailer.market, Role.REVIEWER)
-        for offer in offers(retailer, cycle, first_month, full=first_month > world.today):
-            listing.list_package(seller, review.approve(reviewer, _submit(world, retailer, offer)))
+        for offer in _shelf(world, retailer, cycle, first_month):
+            reviewer = world.official(retailer.market, Role.REVIEWER)
+            package = review.approve(reviewer, _submit(world, retailer, offer))
+            listing.list_package(world.actor(retailer), package)
+
+
+def _shelf(world: World, retailer: Member, cycle: Cycle, first_month: date) -> list[Offer]:
+    """All that it offers where a visitor can still order; for the past, only what the cast orders."""
+    is_annual, is_main = cycle is Cycle.ANNUAL, retailer.market == MAIN_MARKET
+    if world.today < (add_months(first_month, -1).replace(day=16) if is_annual else first_month):
+        return list(offers(retailer, cycle, first_month, full=is_main or not is_annual))
+    usual = [each for each in offers(retailer, cycle, first_month, full=False) if not each.terms.green]
+    if is_annual:
+        return usual
+    is_wanted = is_main and number_of(retailer) <= SHORT_TERM_RETAILERS
+    return usual[: 1 + retailer.is_last_resort] if is_wanted else []
 
 
 def _leave_work(world: World) -> None:

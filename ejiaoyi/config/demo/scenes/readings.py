@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from datetime import date, timedelta
 from functools import partial
+from itertools import product
 
 from django.core.files.base import ContentFile
 
@@ -10,14 +11,14 @@ from ejiaoyi.accounts import jobs
 from ejiaoyi.accounts.models.logins import Role
 from ejiaoyi.accounts.models.participants import Kind
 from ejiaoyi.config.demo import loads
-from ejiaoyi.config.demo.world import Event, World
+from ejiaoyi.config.demo.world import MAIN_MARKET, Event, World
 from ejiaoyi.metering import curves, uploading
 from ejiaoyi.metering.models.supply_accounts import SupplyAccount
 from ejiaoyi.metering.models.uploads import Upload
 from ejiaoyi.metering.packing import GAP, Direction
-from ejiaoyi.metering.queries import unread_accounts
 from ejiaoyi.metering.shapes import SHAPES
 from ejiaoyi.metering.storing import store_month
+from ejiaoyi.rules.parameters.packages import RETAIL_RULEBOOKS
 from ejiaoyi.rules.periods import HOURS, add_months, at, hour_label, months_between
 from ejiaoyi.rules.units import IntArray
 
@@ -33,7 +34,8 @@ def events(world: World) -> Iterator[Event]:
         yield Event(at(add_months(month, 1).replace(day=2), 8), partial(_deliver, world, [month]))
     # Newcomers bring their history with them.
     entry = add_months(world.months[0], -1).replace(day=2)
-    yield Event(at(entry, 9), partial(_deliver, world, months_between(world.history_start, entry)))
+    brought = months_between(add_months(entry, -12), add_months(entry, -1))
+    yield Event(at(entry, 7), partial(_deliver, world, brought, to_newcomers=True))
     if world.today.day > 1:
         yield Event(world.now, partial(_deliver_days_so_far, world))
     yield Event(world.now, partial(_leave_a_correction_to_confirm, world))
@@ -45,25 +47,26 @@ def _publish_curves(world: World) -> None:
             curves.publish_curve(world.official(market, Role.OPERATOR), year, SHAPES["two_shifts"].weights)
 
 
-def _deliver(world: World, months: list[date]) -> None:
-    for market in world.markets:
+def _deliver(world: World, months: list[date], *, to_newcomers: bool = False) -> None:
+    for market in [MAIN_MARKET] if to_newcomers else world.markets:
         grid = world.actor(world.members(market, Kind.GRID)[0])
-        for month in months:
-            unread = set(unread_accounts(grid.market, month).values_list("participant", flat=True))
-            for direction in Direction if unread else ():
-                volumes = loads.by_account(world, grid.market, month, direction, unread)
-                if (
-                    volumes
-                    and month == world.settled_months[-1]
-                    and all(each.has_hourly_meter for each in volumes)
-                ):
-                    uploading.confirm_upload(grid, _upload(world, market, month, direction, volumes))
-                    jobs.run_pending()
-                elif volumes:
-                    metered = {
-                        each: wh if each.has_hourly_meter else int(wh.sum()) for each, wh in volumes.items()
-                    }
-                    store_month(grid, month, metered, direction)
+        newcomers = (world.participant(each).pk for each in world.members(market) if each.is_newcomer)
+        chosen = list(newcomers) if to_newcomers else None
+        for month, direction in product(months, [Direction.IMPORT] if to_newcomers else Direction):
+            if month < _first_month(world, market, direction):
+                continue
+            volumes = loads.by_account(world, grid.market, month, direction, chosen)
+            if (market, month) == (MAIN_MARKET, world.settled_months[-1]):
+                uploading.confirm_upload(grid, _upload(world, market, month, direction, volumes))
+                jobs.run_pending()
+            elif volumes:
+                store_month(grid, month, volumes, direction)
+
+
+def _first_month(world: World, market: str, direction: Direction) -> date:
+    """Retail users need a year's history before their annual orders; for the others a year by today will do."""
+    is_retail = direction is Direction.IMPORT and market in RETAIL_RULEBOOKS
+    return world.history_start if is_retail else add_months(world.this_month, -13)
 
 
 def _upload(world: World, market: str, month: date, direction: Direction, volumes: _Volumes) -> Upload:
@@ -86,8 +89,8 @@ def _deliver_days_so_far(world: World) -> None:
             volumes = loads.by_account(world, grid.market, world.this_month, direction)
             for days in volumes.values():
                 days[world.today.day - 1 :] = GAP
-            if hourly := {account: days for account, days in volumes.items() if account.has_hourly_meter}:
-                store_month(grid, world.this_month, hourly, direction)
+            if volumes:
+                store_month(grid, world.this_month, volumes, direction)
 
 
 def _leave_a_correction_to_confirm(world: World) -> None:

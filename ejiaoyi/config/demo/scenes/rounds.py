@@ -10,10 +10,10 @@ from ejiaoyi.accounts.models.participants import Kind
 from ejiaoyi.accounts.parameters import publish_parameter
 from ejiaoyi.config.demo import trading
 from ejiaoyi.config.demo.cast import MARKET_NAMES, Member
-from ejiaoyi.config.demo.world import Event, World
+from ejiaoyi.config.demo.world import MAIN_MARKET, Event, World
 from ejiaoyi.rules.parameters.rounds import DAILY_ENVIRONMENTAL_PRICE, DAILY_SCHEDULE
 from ejiaoyi.rules.parameters.trading import DECLARED_TOTAL, PRICE_CAP, PRICE_FLOOR
-from ejiaoyi.rules.periods import add_months, at, end_of, month_of, months_between
+from ejiaoyi.rules.periods import HOURS, add_months, at, end_of, month_of, months_between
 from ejiaoyi.rules.units import WH_PER_MWH
 from ejiaoyi.wholesale.kinds import Cycle, Product
 from ejiaoyi.wholesale.methods import Method
@@ -57,7 +57,7 @@ def events(world: World) -> Iterator[Event]:
     yield Event(at(world.founded, 8), partial(_publish_parameters, world))
     yield Event(at(world.founded.replace(month=10, day=8), 9), partial(_publish_network, world))
     for market in MARKET_NAMES:
-        for month in months_between(world.months[0], _live_month(world)):
+        for month in months_between(world.months_in(market)[0], _live_month(world)):
             day = add_months(month, -1).replace(day=AUCTION_DAY)
             yield from _auction(world, market, month, at(day, 9), at(day, 17), 100, finish=True)
         yield from _live(world, market)
@@ -172,7 +172,9 @@ def _traders(world: World, round: Round, *, everybody: bool = False) -> tuple[li
     """Sellers and buyers. In a live round a few of each suffice, and leave room for the visitor."""
     market = round.market.code
     sellers, buyers = world.members(market, Kind.PLANT), trading.wholesale_buyers(world, market)
-    return (sellers, buyers) if everybody else (sellers[:4], buyers[:1] + buyers[1:][-2:])
+    if everybody:
+        return sellers, buyers
+    return sellers[: 4 if market == MAIN_MARKET else 2], [buyers[0], buyers[-1]]
 
 
 def _bid(world: World, round: Round, percent: int, *, everybody: bool = False) -> None:
@@ -185,7 +187,7 @@ def _bid(world: World, round: Round, percent: int, *, everybody: bool = False) -
 def _order(world: World, round: Round, percent: int) -> None:
     """Orders on both sides of the usual price, of which a few meet."""
     sellers, buyers = _traders(world, round)
-    slots = round.slots()[:24]
+    slots = round.slots()[: HOURS if round.market.code == MAIN_MARKET else HOURS // 4]
     for place, member in enumerate((*sellers, *buyers)):
         actor, side = world.actor(member), trading.side_of(member)
         lines = []

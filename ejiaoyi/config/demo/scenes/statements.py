@@ -1,4 +1,4 @@
-"""Settled months in every market: the earlier one final, with one refund, the latest open for checking."""
+"""Every market's latest settled month is open for checking. Qinghai's earlier one is final, with a refund."""
 
 from collections.abc import Iterator
 from datetime import date, timedelta
@@ -39,7 +39,7 @@ _CHECK_DAYS = "25"
 def events(world: World) -> Iterator[Event]:
     for market in MARKET_NAMES:
         yield Event(at(world.founded, 8), partial(_publish_parameters, world, market))
-        for month in world.settled_months:
+        for month in world.settled_in(market):
             day = add_months(month, 1).replace(day=SETTLEMENT_DAY)
             yield Event(at(day, 10), partial(_settle, world, market, month))
             if month == world.settled_months[-1]:

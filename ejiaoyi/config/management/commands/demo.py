@@ -18,7 +18,6 @@ class Command(LaunchCommand):
     def add_arguments(self, parser: ArgumentParser) -> None:
         super().add_arguments(parser)
         parser.add_argument("--scenes", default="", help="build only these scenes, separated by commas")
-        parser.add_argument("--keep-going", action="store_true", help="log a scene's failure and go on")
 
     def prepare(self) -> None:
         if settings.PUBLIC_HOSTS or Market.objects.filter(is_demo=False).exists():
@@ -27,9 +26,18 @@ class Command(LaunchCommand):
             )
         self.ensure_seal("ejiaoyi demo (fictional)")
         if not Market.objects.exists():
-            self.say("Building the demo market. This is done once, and takes under a minute.")
-            scenes = [name for name in self.options["scenes"].split(",") if name]
-            build_demo(datetime.now(MARKET_ZONE), scenes=scenes, keep_going=self.options["keep_going"])
+            self.build()
+
+    def build(self) -> None:
+        self.say("Building the demo market. This is done once, and takes under a minute.")
+        scenes = [name for name in self.options["scenes"].split(",") if name]
+        now = datetime.now(MARKET_ZONE)
+        world = build_demo(now, scenes=scenes, keep_going=True, say=lambda line: self.say(f"  {line}"))
+        if world.failed_scenes:
+            self.say(
+                f"Warning: the demo lacks some of its {', '.join(sorted(world.failed_scenes))}. The rest "
+                f"works. Please report this with the date, {world.today}, and the errors above."
+            )
 
     def announce(self, address: str) -> None:
         super().announce(address)
