@@ -108,6 +108,14 @@ def is_configured() -> bool:
     return file is not None and Path(file).is_file()
 
 
+def is_issued() -> bool:
+    """Whether a seal is installed whose certificate an authority issued, and is not self-signed."""
+    try:
+        return not _signer().signing_cert.self_issued
+    except Refusal:
+        return False
+
+
 def create_self_signed(file: Path, name: str, passphrase: str = "") -> None:
     """Write a new key and certificate as PKCS#12, for a demo or a test. It has no legal force."""
     from cryptography import x509
