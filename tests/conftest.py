@@ -1,5 +1,5 @@
 import shutil
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack
 from datetime import datetime, timedelta
 from pathlib import Path
 
@@ -17,6 +17,7 @@ from ejiaoyi.config.demo.story import build_demo
 from ejiaoyi.config.postgres import EmbeddedPostgres
 from ejiaoyi.documents import seals
 from ejiaoyi.rules.periods import MARKET_ZONE
+from tests.databases import copy_database, using_database
 from tests.factories import make_market
 
 hypothesis_settings.register_profile(
@@ -92,32 +93,11 @@ def shared_data():
     return folder
 
 
-@contextmanager
-def _using_database(name):
-    before = connection.settings_dict["NAME"]
-    connection.close()
-    connection.settings_dict["NAME"] = name
-    try:
-        yield
-    finally:
-        connection.close()
-        connection.settings_dict["NAME"] = before
-
-
-def _copy_database(source, copy):
-    with _using_database("postgres"), connection.cursor() as cursor:
-        cursor.execute(
-            "SELECT pg_terminate_backend(pid, 5000) FROM pg_stat_activity WHERE datname = %s", [source]
-        )
-        cursor.execute(f"DROP DATABASE IF EXISTS {copy} WITH (FORCE)")
-        cursor.execute(f"CREATE DATABASE {copy} TEMPLATE {source}")
-
-
 @pytest.fixture(scope="session")
 def demo_template(django_db_setup, django_db_blocker):
     with django_db_blocker.unblock():
-        _copy_database(connection.settings_dict["NAME"], "demo_template")
-        with _using_database("demo_template"):
+        copy_database(connection.settings_dict["NAME"], "demo_template")
+        with using_database("demo_template"):
             return build_demo(datetime(2027, 3, 18, 10, tzinfo=MARKET_ZONE))
 
 
@@ -128,8 +108,8 @@ def demo(demo_template, django_db_blocker, clock, settings):
     clock.set(demo_template.now)
     demo_template.refresh()
     with django_db_blocker.unblock():
-        _copy_database("demo_template", "demo")
-        with _using_database("demo"):
+        copy_database("demo_template", "demo")
+        with using_database("demo"):
             yield demo_template
 
 
