@@ -3,6 +3,7 @@
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from itertools import pairwise
 
 from ejiaoyi.documents.tables import Cell, Column, Options
 from ejiaoyi.documents.tables.cells import clean, is_total
@@ -30,8 +31,19 @@ _ACCOUNT = Column(
     "account",
     (
         *("户号", "用电户号", "营销户号", "用户户号", "发电户号", "用户编号", "客户编号", "用户号", "客户号"),
-        *("用户编码", "账号", "account", "account number", "account no", "account id", "supply account"),
-        *("cons_no", "customer id", "customer", "用户id", "meter number", *_METER_NAMES),
+        *(
+            "用户编码",
+            "客户户号",
+            "用电客户编号",
+            "账户",
+            "账号",
+            "account",
+            "account number",
+            "account no",
+            "account id",
+            "supply account",
+        ),
+        *("cons_no", "customer id", "customer number", "customer", "用户id", "meter number", *_METER_NAMES),
     ),
 )
 _DIRECTION = Column("direction", ("方向", "电量方向", "计量方向", "电量类型", "数据类型", "电量类别"))
@@ -47,7 +59,9 @@ _OTHER_MEASURE = re.compile("无功|因数|容量|最大|最小|平均|reactive|
 _REGISTER = re.compile("示[值数]|[表止起]码|表底|register|cumulative")
 _EXPORT = re.compile("上网|反向|发电(?!户号)|export|generation|fed into", re.IGNORECASE)
 _IMPORT = re.compile("下网|正向|用电(?!户号)|用网|import|consumption|taken from", re.IGNORECASE)
-_ACCOUNT_IN_TITLE = re.compile(r"(?:户号|用户编号|account(?: number| no\.?)?) ?: ?([\w-]+)", re.IGNORECASE)
+_ACCOUNT_IN_TITLE = re.compile(
+    r"(?:户号|用户编号|account(?: number| no\.?)?) ?: ?([\w.+-]*\w)", re.IGNORECASE
+)
 
 
 @dataclass(frozen=True)
@@ -144,7 +158,13 @@ class MeterColumns:
         return chosen
 
     def _only_account(self) -> str:
-        for cell in self._layout.titles:
+        titles = self._layout.titles
+        labelled = [
+            replace(cell, raw=f"account: {cell.text}")
+            for label, cell in pairwise(titles)
+            if label.row == cell.row and _ACCOUNT.matches(Heading(label)) and re.search("[0-9]", cell.text)
+        ]
+        for cell in (*titles, *labelled):
             if titled := _ACCOUNT_IN_TITLE.search(cell.text):
                 number = replace(cell, raw=titled[1]).identifier()
                 if clean(self._options.account) not in ("", number):

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 from datetime import date
+from functools import partial
 from tempfile import TemporaryFile
 from typing import IO
 
@@ -15,7 +16,7 @@ from ejiaoyi.documents.tables.blocks import DECIMALS, MISSING
 from ejiaoyi.documents.tables.headings import Unit
 from ejiaoyi.documents.tables.layout import Layout, layouts_of
 from ejiaoyi.documents.tables.records import no_rows
-from ejiaoyi.documents.tables.series import Scan, Series
+from ejiaoyi.documents.tables.series import Progress, Scan, Series, ignore_progress
 from ejiaoyi.documents.tables.timeline import instant_of
 from ejiaoyi.metering.columns import MeterColumns, MeterOptions
 from ejiaoyi.metering.packing import GAP, Direction
@@ -69,6 +70,9 @@ class MeterFile:
     def directions(self) -> set[str]:
         return {direction for _number, _month, direction in self._places}
 
+    def __len__(self) -> int:
+        return len(self._places)
+
     def __iter__(self) -> Iterator[MeterMonth]:
         """By account, month and direction."""
         for key in sorted(self._places):
@@ -82,9 +86,9 @@ class MeterFile:
                 None if slots[-1] == GAP else int(slots[-1]),
             )
 
-    def read(self, layout: Layout, options: MeterOptions) -> None:
+    def read(self, layout: Layout, options: MeterOptions, on_progress: Progress) -> None:
         columns = MeterColumns(layout, options)
-        scan = Scan(layout, columns.keys, columns.values, options)
+        scan = Scan(layout, columns.keys, columns.values, options, on_progress=on_progress)
         for series in scan:
             for measure in range(series.values.shape[1]):
                 number, direction, meter, unit = columns.describe(series.keys, measure)
@@ -168,14 +172,20 @@ def lost_zero(written: str, known: str) -> str:
 
 
 @contextmanager
-def read_meter_file(file: IO[bytes], name: str, options: MeterOptions) -> Iterator[MeterFile]:
+def read_meter_file(
+    file: IO[bytes], name: str, options: MeterOptions, on_progress: Progress = ignore_progress
+) -> Iterator[MeterFile]:
     """Any refusal comes before the first month does. An hour with a missing part is a gap, never zero."""
     with TemporaryFile() as scratch:
         found = MeterFile(scratch)
         with open_table(file, name, options) as table:
             layouts = layouts_of(table)
-            for layout in layouts:
-                found.read(layout, options)
+
+            def on_sheet_progress(sheets_done: int, share: float) -> None:
+                on_progress((sheets_done + share) / len(layouts))
+
+            for done, layout in enumerate(layouts):
+                found.read(layout, options, partial(on_sheet_progress, done))
             for sheet in table.sheets:
                 if not any(layout.sheet is sheet for layout in layouts):
                     note = _("The sheet “%(sheet)s” has no date or time column and was left out.")

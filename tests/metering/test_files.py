@@ -271,3 +271,66 @@ def test_the_public_load_files_read_with_their_gaps(shared_data):
     first_hour = ("244033.7682", "232720.6402", "231685.6891", "227581.3317")
     assert region[0].hourly_wh[0, 0] == round(sum(map(Decimal, first_hour)) * 250)
     assert sum((each.hourly_wh == GAP).any(axis=1).sum() for each in region) == 20
+
+
+def closing_at_midnight(accounts, days, left_out):
+    """Days written 01:00, ..., 23:00, 00:00 under one date."""
+    rows = (
+        f"{account},2027-01-{day},{n % 24}:00,{n}\n"
+        for account in accounts
+        for day in days
+        for n in range(1, 25)
+        if (account, day, n) not in left_out
+    )
+    return "户号,日期,时间,电量(kWh)\n" + "".join(rows)
+
+
+@pytest.mark.parametrize("gap", [("001", 30, 23), ("001", 31, 24), ("001", 30, 22)])
+def test_a_gap_near_midnight_does_not_shift_the_other_hours(gap):
+    read = hours(closing_at_midnight(["001", "002"], [30, 31], [gap]))
+    assert len(read) == 95
+    assert all(wh == (hour + 1) * 1000 for (_account, _day, hour), wh in read.items())
+
+
+def test_a_midnight_that_closes_only_some_days_is_asked_about():
+    data = closing_at_midnight(["001"], [30, 31], [("001", 31, n) for n in range(10, 24)])
+    with refused("unclear_time_labels"):
+        hours(data)
+    assert hours(data, time_labels="end")["001", "2027-01-31", 23] == 24_000
+
+
+@pytest.mark.parametrize(
+    "data",
+    [
+        day("001,2027-01-31 {h}:00,{n}", "Account #,Reading time,kWh\n"),
+        day("001,2027-01-31 {h}:00,{n}", "客户户号,统计时间(UTC+8),电量(kWh)\n"),
+        day("001,2027-01-31,{h}:00,{n}:00,{n}", "Account,Reading date,From,To,kWh\n"),
+        day("001,2027-01-31,{n},{n}", "Account,Date,HE,kWh\n"),
+        day("001,2027-01-31,{n}:00,{n}", "户号,日期,时间,电量(kWh)\n").replace("24:00", "次日00:00"),
+        day("2027-01-31 {h}:00,{n}", "户号,001\n单位,kWh\n时间,电量\n"),
+    ],
+)
+def test_less_usual_headings_read_like_the_usual_ones(data):
+    assert hours(data) == DAY
+
+
+def test_bare_times_under_a_utc_heading_are_not_taken_for_market_time():
+    header = "Account,Time (UTC),kWh\n"
+    with refused("other_time_zone"):
+        hours(day("001,2027-01-30 {h}:00,{n}", header))
+    assert (
+        hours(day("001,2027-01-30T{h}:00Z,{n}", header), time_labels="start")["001", "2027-01-30", 8] == 1000
+    )
+
+
+def test_an_account_in_a_title_is_not_cut_at_its_decimal_point():
+    with refused("identifier_damaged"):
+        hours(day("2027-01-31 {h}:00,{n}", "户号：6.3E+18\n时间,电量(kWh)\n"))
+
+
+def test_progress_rises_while_a_file_is_read():
+    shares = []
+    data = closing_at_midnight([f"{number:03}" for number in range(1, 41)], range(1, 32), ())
+    with read_meter_file(io.BytesIO(data.encode()), "file", MeterOptions(), shares.append):
+        assert shares == sorted(shares)
+        assert 0 < shares[0] < 0.5 < 0.95 < shares[-1] <= 1

@@ -48,7 +48,7 @@ def units_in(text: str) -> list[Unit]:
 def name_of(text: str) -> str:
     """A heading without its unit, brackets, case and spacing, for comparing."""
     bare = _UNIT.sub("", re.sub(r"[(\[【].*?[)\]】]", "", clean(text)[:200]))
-    return re.sub(r"[\s_*:/.-]", "", bare).lower()
+    return re.sub(r"[\s_*:/.#-]", "", bare).lower()
 
 
 @dataclass(frozen=True)

@@ -16,28 +16,55 @@ from ejiaoyi.rules.text import _
 _DATE = Column(
     "date",
     (
-        "日期",
-        "数据日期",
-        "用电日期",
-        "发电日期",
-        "交易日期",
-        "运行日期",
-        "统计日期",
-        "抄表日期",
-        "结算日期",
-        "day",
+        *(
+            "日期",
+            "数据日期",
+            "用电日期",
+            "发电日期",
+            "交易日期",
+            "运行日期",
+            "统计日期",
+            "抄表日期",
+            "结算日期",
+        ),
+        *("采集日期", "计量日期", "冻结日期", "电量日期", "抄表日", "运行日", "交易日", "年月日"),
+        *("day", "reading date", "read date", "usage date", "delivery date", "trading date"),
     ),
 )
-_MONTH = Column("month", ("月份", "年月", "电费年月", "结算月份", "用电月份", "数据月份", "月"))
-_STARTS = ("开始时间", "起始时间", "start", "start time", "interval start", "hour beginning")
-_ENDS = ("结束时间", "截止时间", "end", "end time", "interval end", "hour ending")
+_MONTH = Column(
+    "month",
+    (
+        *("月份", "年月", "电费年月", "结算月份", "用电月份", "数据月份", "统计月份", "电费月份", "抄表月份"),
+        *("用电年月", "账期", "月度", "月", "billing month", "billing period", "year month"),
+    ),
+)
+_STARTS = (
+    *(
+        "开始时间",
+        "起始时间",
+        "开始时刻",
+        "起始时刻",
+        "start",
+        "start time",
+        "interval start",
+        "period start",
+    ),
+    *("start of interval", "hour beginning", "period beginning", "hour starting", "from"),
+)
+_ENDS = (
+    *("结束时间", "截止时间", "结束时刻", "截止时刻", "end", "end time", "interval end", "period end"),
+    *("end of interval", "hour ending", "period ending", "interval ending", "he", "to"),
+)
 _TIME = Column(
     "time",
     (
         *("时刻", "数据时间", "日期时间", "时间", "采集时间", "抄表时间", "时点", "时间点", "时间段", "时段"),
-        *("小时", "datetime", "timestamp", "time", "hour", "period", "interval", *_STARTS, *_ENDS),
+        *("用电时间", "统计时间", "计量时间", "冻结时间", "记录时间", "时间戳", "小时", "时", "点"),
+        *("datetime", "timestamp", "time", "hour", "period", "interval", "time of day", "local time"),
+        *("reading time", "read time", "read at", *_STARTS, *_ENDS),
     ),
 )
+_OTHER_ZONE = re.compile(r"(?<![a-z])(?:utc|gmt)(?![a-z]| ?\+ ?0?8)", re.IGNORECASE)
 _INTERVAL = re.compile(r"(?:第|时段|[a-z]{1,8}[ _]?)?[0-9]{1,4}(?:点|时段|段|时)?", re.IGNORECASE)
 _LEAST_INTERVAL_COLUMNS = 12
 
@@ -157,6 +184,7 @@ def _described(sheet: Sheet, header: Row) -> Layout:
     said = next((key for key, names in labels.items() if time and Column(key, names).matches(time)), "")
     if time and (intervals or time is when or holds_dates(time)):
         when, time = (when if intervals else time), None
+    _refuse_other_zone(time or when, body)
     monthly = not (intervals or time) and (
         when is month or any(moments.parse_month(row.cell(when.column).text) for row in body)
     )
@@ -169,6 +197,14 @@ def _described(sheet: Sheet, header: Row) -> Layout:
     ]
     titles = [heading.cell for row in above for heading in _headings(row)]
     return Layout(sheet, header, titles, when, time, intervals, others, monthly, said)
+
+
+def _refuse_other_zone(heading: Heading, body: list[Row]) -> None:
+    """Times that carry their own offset are converted. Bare ones would be taken for market time."""
+    texts = (row.cell(heading.column).text for row in body)
+    if _OTHER_ZONE.search(heading.cell.text) and not any(map(moments.has_zone, texts)):
+        cause = _("Give the times in Beijing time, or write each with its offset, like 07:00Z.")
+        raise heading.cell.refusal("other_time_zone", cause)
 
 
 def _in_order(headings: list[Heading]) -> list[Heading]:

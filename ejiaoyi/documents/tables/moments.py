@@ -79,7 +79,15 @@ def _clock_of_fraction(days: Decimal) -> Clock | None:
     return Clock(minute) if abs(days * DAY_MINUTES - minute) < Decimal("0.2") else None
 
 
+def has_zone(text: str) -> bool:
+    """Whether a time, with or without its date, states its offset from UTC."""
+    found = _CLOCK.fullmatch(split_moment(text)[1] or text)
+    return bool(found and found["zone"])
+
+
 def _single_clock(text: str) -> Clock | None:
+    if re.fullmatch(r"[次翌]日 ?00?(?:[时点]|(?::00){1,2})", text):
+        return Clock(DAY_MINUTES, closes=True)
     found = _CLOCK.fullmatch(text)
     if not found or (found["second"] and not found["minute"]):
         return None

@@ -21,6 +21,11 @@ from ejiaoyi.documents.tables.timeline import Stamp, Timeline
 from ejiaoyi.rules.text import _
 from ejiaoyi.rules.units import IntArray, plain
 
+Progress = Callable[[float], None]
+"""Is told, often, the share of the work that is done, from 0 to 1."""
+
+_READING_SHARE = 0.7
+"""Of a scan's time, about this much goes on reading, and the rest on sorting the series out."""
 _SKIPPED = (-1, -1)
 _DATE_LIKE = re.compile(r"\W*(?:[A-Za-z]{3,9}\W+){0,2}[0-9]")
 
@@ -66,6 +71,10 @@ class Series:
         return hours[firsts], sum((values[firsts + part] for part in range(1, count)), values[firsts])
 
 
+def ignore_progress(_share: float) -> None:
+    """For a caller that shows none."""
+
+
 def _value_cell(value: int, row: int, heading: Heading) -> Cell:
     return Cell(plain(Decimal(value).scaleb(-DECIMALS)), row, heading.column, heading.cell.sheet)
 
@@ -85,7 +94,9 @@ class Scan:
         options: Options,
         *,
         signed: bool = False,
+        on_progress: Progress = ignore_progress,
     ) -> None:
+        self._on_progress = on_progress
         self._layout, self._keys, self._values = layout, keys, layout.intervals or values
         self._options = replace(options, time_labels=options.time_labels or layout.time_labels)
         self._signed = signed
@@ -106,10 +117,12 @@ class Scan:
             spool = Spool(file, 3 + len(self._values))
             for block in self._layout.sheet.blocks(after_row=self._layout.header.number):
                 spool.add(self._coded(block))
+                self._on_progress(_READING_SHARE * self._layout.sheet.share_read)
             if self._stamps:
                 self._judge_blanks()
                 timeline = self._timeline()
-                for rows in spool.groups():
+                for done, rows in enumerate(spool.groups()):
+                    self._on_progress(_READING_SHARE + (1 - _READING_SHARE) * done / len(self._series))
                     yield self._series_of(rows, timeline)
 
     def _refuse_merged_values(self) -> None:
@@ -163,7 +176,9 @@ class Scan:
             self._series.append(tuple(keys))
         stamp = self._codes[1].setdefault(tuple(cell.text for cell in when), len(self._stamps))
         if stamp == len(self._stamps):
-            self._stamps.append(Stamp(when[0], when[1] if len(when) > 1 else None, series))
+            self._stamps.append(
+                Stamp(when[0], when[1] if len(when) > 1 else None, series, self._last_stamp(series))
+            )
         if series >= limits.MAX_SERIES or stamp >= limits.MAX_TIMES:
             cause = _("A file may hold %(series)s accounts and %(times)s different times. Split it.")
             figures = {"series": f"{limits.MAX_SERIES:,}", "times": f"{limits.MAX_TIMES:,}"}
@@ -171,6 +186,12 @@ class Scan:
         if whole:
             self._raw_codes[0][raw[0]], self._raw_codes[1][raw[1]] = series, stamp
         return series, stamp
+
+    def _last_stamp(self, series: int) -> int | None:
+        """That of the row above; or, where the series take turns, the latest that this one brought."""
+        if self._previous[0] == series:
+            return self._previous[1]
+        return len(self._stamps) - 1 if self._stamps and self._stamps[-1].series == series else None
 
     def _is_not_data(self, row: Row) -> bool:
         """Empty rows, totals, remarks, and the titles and header of a further page."""

@@ -39,6 +39,7 @@ class Sheet:
         merged: Sequence[tuple[int, int]] = (),
     ) -> None:
         self._file, self._encoding, self._separator = file, encoding, separator
+        self._size = max(file.seek(0, os.SEEK_END), 1)
         self.name = name
         self.merged = merged
         """The row and column of each cell that is merged with the cells below it."""
@@ -48,6 +49,11 @@ class Sheet:
             proven = decimal_mark_of(text for row in self.head for text in row.texts)
             # Where commas mark decimals, spreadsheets do not separate cells with them.
             self.decimal_mark = proven or ("." if separator == "," else "")
+
+    @property
+    def share_read(self) -> float:
+        """How far `blocks` has come, from 0 to 1."""
+        return self._file.tell() / self._size
 
     def blocks(self, after_row: int = 0) -> Iterator[Block]:
         for block in delimited.blocks_of(delimited.chunks_of(self._file, self._encoding), self._separator):

@@ -20,6 +20,7 @@ STEPS = (60, 30, 15, 5)
 """The minutes that an interval may last."""
 _ORDINAL = re.compile(r"(?:第|时段|[a-z]{1,8}[ _]?)?([0-9]{1,4})(?:点|时段|段|时)?", re.IGNORECASE)
 _LEAST_ROWS_FOR_OWN_STEP = 12
+_EVENING_MINUTE = 18 * 60
 
 
 def minute_of(day: date) -> int:
@@ -69,14 +70,18 @@ def labels_are_ends(clocks: Sequence[Clock], first: int, last: int, cell: Cell, 
     starts = first % DAY_MINUTES == 0
     ends = last % DAY_MINUTES == 0 or any(clock.closes for clock in clocks)
     if starts == ends:
-        raise cell.refusal(
-            "unclear_time_labels",
-            _(
-                "It is unclear whether a time labels the start or the end of its interval. "
-                "Say which (--time-labels), or write intervals like 7:00-8:00."
-            ),
-        )
+        raise _unclear_labels(cell)
     return ends
+
+
+def _unclear_labels(cell: Cell) -> Refusal:
+    return cell.refusal(
+        "unclear_time_labels",
+        _(
+            "It is unclear whether a time labels the start or the end of its interval. "
+            "Say which (--time-labels), or write intervals like 7:00-8:00."
+        ),
+    )
 
 
 @dataclass(frozen=True, slots=True)
@@ -86,6 +91,8 @@ class Stamp:
     date_cell: Cell
     time_cell: Cell | None = None
     series: int = 0
+    follows: int | None = None
+    """The stamp of the same series' row before this one, where that is known."""
 
 
 @dataclass(frozen=True)
@@ -121,7 +128,7 @@ class Timeline:
         clocks = clocks_of([(text or "0:00", cell) for text, cell in times])
         days = cls.of_days(stamps, options).minutes
         of_day = np.array([clock.minute for clock in clocks])
-        if options.time_labels != "start" and _midnight_closes_its_day(stamps, days, clocks):
+        if _midnight_closes_its_day(stamps, days, clocks, options):
             of_day[of_day == 0] = DAY_MINUTES
         minutes = days + of_day
         spans = {clock.span_minutes for clock in clocks}
@@ -199,13 +206,24 @@ def _too_coarse(stamp: Stamp) -> Refusal:
     return stamp.date_cell.refusal("intervals_too_long", cause)
 
 
-def _midnight_closes_its_day(stamps: Sequence[Stamp], days: IntArray, clocks: Sequence[Clock]) -> bool:
-    """Whether days are written 01:00, ..., 23:00, 00:00, all under the same date."""
+def _midnight_closes_its_day(
+    stamps: Sequence[Stamp], days: IntArray, clocks: Sequence[Clock], options: Options
+) -> bool:
+    """Whether days are written 01:00, ..., 23:00, 00:00, all under the same date. Gaps do not hide that."""
+
+    def earlier_that_evening(index: int | None) -> int | None:
+        if index is None or (before := stamps[index].follows) is None or days[before] != days[index]:
+            return None
+        return (
+            before
+            if _EVENING_MINUTE <= clocks[before].minute < (clocks[index].minute or DAY_MINUTES)
+            else None
+        )
+
     midnights = [index for index, clock in enumerate(clocks) if clock == Clock(0)]
-    return bool(midnights) and all(
-        index >= 2
-        and days[index - 1] == days[index]
-        and stamps[index - 1].series == stamps[index].series
-        and clocks[index - 2].minute < clocks[index - 1].minute >= DAY_MINUTES - 60
-        for index in midnights
-    )
+    closing = [each for each in midnights if earlier_that_evening(earlier_that_evening(each)) is not None]
+    if not closing or options.time_labels == "start":
+        return False
+    if len(closing) * 2 > len(midnights) or options.time_labels == "end":
+        return True
+    raise _unclear_labels(stamps[closing[0]].time_cell or stamps[closing[0]].date_cell)

@@ -26,6 +26,8 @@ class Command(BaseCommand):
             raise CommandError(f"Cannot read {file}: {error.strerror}") from None
         except Refusal as refusal:
             results = {"error": refusal.as_json()}
-        self.stdout.write(json.dumps(results, ensure_ascii=False, indent=1))
+        # JSON can spell half of a surrogate pair, which UTF-8 cannot: it goes out as it came in.
+        text = json.dumps(results, ensure_ascii=False, indent=1)
+        self.stdout.write(text.encode(errors="backslashreplace").decode())
         if any("error" in result for result in (results if isinstance(results, list) else [results])):
             sys.exit(1)
