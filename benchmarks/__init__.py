@@ -1,0 +1,1 @@
+"""The product beside its peers, on generated workloads. `docs/performance.md` gives the method."""

@@ -1,0 +1,139 @@
+"""Settlement and import, each run as the site's job by one worker in a process of its own."""
+
+import csv
+from collections import deque
+from datetime import date
+from functools import cache
+from pathlib import Path
+
+import numpy as np
+from django.conf import settings
+from django.core.files import File
+from django.db import connection
+from django.db.models import Count, Sum
+from psycopg import Cursor
+
+from benchmarks import in_memory, servers, workloads
+from benchmarks.measure import Figures, check, in_worker, timed
+from benchmarks.province import MONTH, Province, add_users, open_market, province
+from ejiaoyi.accounts import jobs
+from ejiaoyi.accounts.actor import Actor
+from ejiaoyi.accounts.models.markets import Market
+from ejiaoyi.metering import uploading
+from ejiaoyi.metering.queries import current_readings
+from ejiaoyi.settlement import running
+from ejiaoyi.settlement.drafts import Book
+from ejiaoyi.settlement.models.runs import Run
+from ejiaoyi.settlement.models.statements import Statement
+from tests.settlement.factories import assert_balanced, assert_reproduces
+
+MOST_MB = 1024
+_READINGS = """
+    SELECT hours FROM metering_reading JOIN metering_supplyaccount account ON account.id = account_id
+    WHERE is_current AND month = %s AND market_id = %s
+"""
+
+
+def province_size(scale: float) -> int:
+    return max(round(100_000 * scale), 400)
+
+
+def _settle(market_id: int, reason: str) -> Figures:
+    actor = Actor.system(Market.objects.get(pk=market_id))
+
+    def work() -> None:
+        with jobs.without_broker():
+            running.start_run(actor, MONTH, reason)
+        jobs.run_pending()
+
+    return {"seconds": timed(work)[0]}
+
+
+def _only_read(market: Market) -> int:
+    """The least that any settlement must do: fetch the month's hours, and add them up."""
+    with Cursor(connection.connection) as cursor:
+        rows = cursor.stream(_READINGS, (MONTH, market.pk), binary=True, size=1000)
+        return sum(int(np.frombuffer(hours, "<i4").sum(dtype=np.int64)) for (hours,) in rows)
+
+
+@cache
+def settled(users: int) -> Figures:
+    """The first settlement of `province(users)`."""
+    made = province(users)
+    figures = in_worker(_settle, made.market.pk, "")
+    _check_statements(made)
+    servers.settle_down()
+    return figures
+
+
+def _check_statements(made: Province) -> None:
+    run = Run.objects.filter(market=made.market).latest("number")
+    check(run.status == "done" and not run.waiting and not run.revised, f"the run left work: {vars(run)}")
+    statements = Statement.objects.filter(market=made.market, month=MONTH)
+    billed = statements.filter(book=Book.RETAIL).aggregate(users=Count("pk"), wh=Sum("volume_wh"))
+    check(billed == {"users": made.users, "wh": made.metered_wh}, "the statements do not cover the readings")
+    assert_balanced(made.market, MONTH)
+    for book in (Book.RETAIL, Book.WHOLESALE):
+        for statement in statements.filter(book=book).order_by("digest")[:20]:
+            assert_reproduces(statement)
+
+
+def settlement(scale: float) -> Figures:
+    users = province_size(scale)
+    tenth, whole, made = settled(users // 10), settled(users), province(users)
+    check(whole["peak_mb"] < MOST_MB, f"the worker took {whole['peak_mb']} MB")
+    reading_seconds = timed(lambda: _only_read(made.market), 3)[0]
+    again = in_worker(_settle, made.market.pk, "Benchmark")
+    _check_statements(made)
+    rate, peer_rate = users / whole["seconds"], in_memory.billing(scale)["peer_user_months_per_second"]
+    return {
+        "ratio": rate / peer_rate,
+        "users": users,
+        **whole,
+        "users_per_second": rate,
+        "peer_user_months_per_second": peer_rate,
+        "only_reading_seconds": reading_seconds,
+        "multiple_of_only_reading": whole["seconds"] / reading_seconds,
+        "settling_again_seconds": again["seconds"],
+        "multiple_of_a_tenth": whole["seconds"] / tenth["seconds"],
+    }
+
+
+def _import(market_id: int, path: Path) -> Figures:
+    actor = Actor.system(Market.objects.get(pk=market_id))
+
+    def work() -> None:
+        with jobs.without_broker(), path.open("rb") as file:
+            upload = uploading.receive_file(actor, File(file, path.name))
+            jobs.run_pending()
+            uploading.confirm_upload(actor, upload)
+            jobs.run_pending()
+
+    def only_read() -> None:
+        with path.open(encoding="utf-8", newline="") as file:
+            deque(csv.reader(file), maxlen=0)
+
+    return {"csv_seconds": timed(only_read, 3)[0], "seconds": timed(work)[0]}
+
+
+def _imported(users: int, month: date) -> Figures:
+    market, path = open_market(), settings.DATA_DIR / "readings.csv"
+    totals_wh = workloads.write_wide_file(
+        path, [account.number for account in add_users(market, users)], month
+    )
+    servers.settle_down()
+    figures = in_worker(_import, market.pk, path)
+    stored_wh = current_readings(market).order_by("account").values_list("total_wh", flat=True)
+    check(list(stored_wh) == totals_wh, "the stored readings differ from the file")
+    return {"users": users, "file_mb": path.stat().st_size / 2**20, **figures}
+
+
+def importing(scale: float) -> Figures:
+    users = province_size(scale) // 10
+    tenth, whole = _imported(users // 10, MONTH), _imported(users, MONTH)
+    check(whole["peak_mb"] < MOST_MB, f"the worker took {whole['peak_mb']} MB")
+    return {
+        "ratio": whole["csv_seconds"] / whole["seconds"],
+        **whole,
+        "multiple_of_a_tenth": whole["seconds"] / tenth["seconds"],
+    }
