@@ -30,11 +30,16 @@ NEXT_STATUSES = {
 _CALENDAR = Profile()
 
 
+def curve_at(proposal: Proposal, side: Side) -> Curve:
+    """The proposal's volumes at one party's own end."""
+    if side is Side.BUY and (route := proposal.route):
+        return {month: delivered(values, route) for month, values in proposal.volumes.items()}
+    return proposal.volumes
+
+
 def slot_volumes(proposal: Proposal, side: Side = Side.SELL) -> dict[Slot, int]:
     """A proposal at one party's end, by hour: of each day within a month, and of each month otherwise."""
-    curve, round = proposal.volumes, proposal.round
-    if side is Side.BUY and (route := proposal.route):
-        curve = {month: delivered(values, route) for month, values in curve.items()}
+    curve, round = curve_at(proposal, side), proposal.round
     block = Block.DAY if round.cycle in INTRA_MONTH_CYCLES else Block.MONTH
     slots = slots_between(round.start_date, round.end_date, block)
     return {slot: volume_wh for slot in slots if (volume_wh := _CALENDAR.sum_over(curve, slot))}

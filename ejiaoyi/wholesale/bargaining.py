@@ -50,6 +50,7 @@ def reserve(actor: Actor, proposal: Proposal, side: Side) -> None:
         raise Refusal("one_role", message, article=yunnan(44), name=party)
     volumes = agreements.slot_volumes(proposal, side)
     try:
+        limits.require_peaks(actor, party, round, side, volumes, agreements.curve_at(proposal, side))
         limits.reserve(actor, party, round, side, volumes, green_transfer=is_green_transfer(proposal))
     except Refusal as cause:
         if actor.acts_for(party.pk):

@@ -1,7 +1,10 @@
 """What a participant's leaving the market means for its wholesale contracts."""
 
+from collections import defaultdict
+from collections.abc import Sequence
 from datetime import date
 
+import numpy as np
 from django.db.models import Q
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_noop
@@ -10,14 +13,15 @@ from ejiaoyi.accounts import inbox
 from ejiaoyi.accounts.actor import Actor
 from ejiaoyi.accounts.locks import locked
 from ejiaoyi.accounts.models.participants import Participant
-from ejiaoyi.rules.periods import format_month
+from ejiaoyi.rules.periods import add_months, format_month
 from ejiaoyi.wholesale import booking, negotiation, publication, queries
 from ejiaoyi.wholesale.agreements import LIVE
-from ejiaoyi.wholesale.curves import empty_month, unpack
-from ejiaoyi.wholesale.models.contracts import Cause
+from ejiaoyi.wholesale.curves import Curve, Profile, empty_month, resize, unpack
+from ejiaoyi.wholesale.models.contracts import Cause, DeliveryMonth, WholesaleContract
 from ejiaoyi.wholesale.models.positions import Hold, Position
 from ejiaoyi.wholesale.models.proposals import Proposal
 from ejiaoyi.wholesale.models.rounds import Round, RoundStatus
+from ejiaoyi.wholesale.slots import Block, Side, slots_between
 
 
 def commitments(participant: Participant, from_date: date, until_month: date = date.max) -> list[str]:
@@ -53,8 +57,11 @@ def end_contracts(actor: Actor, participant: Participant, month: date) -> None:
     ended: set[date] = set()
     for running in queries.running_contracts(participant.pk, participant.market, month):
         contract = locked(running)
-        months = {each: empty_month(each) for each in contract.volumes() if each >= month}
+        rows = [row for row in contract.current_months() if row.month >= month]
+        months = {row.month: empty_month(row.month) for row in rows}
         booking.revise(actor, contract, Cause.ENDED, months)
+        if contract.round and len(contract.parties) == 1:
+            _shrink_pool(actor, contract.round, participant, contract.side_of(participant.pk), rows)
         ended |= months.keys()
         message = gettext_noop(
             "%(name)s has left the market. Contract %(number)s delivers nothing from %(month)s."
@@ -70,3 +77,34 @@ def end_contracts(actor: Actor, participant: Participant, month: date) -> None:
             month=format_month(month),
         )
     publication.publish_months(actor, ended)
+
+
+def _shrink_pool(
+    actor: Actor, round: Round, leaver: Participant, side: Side, lost: Sequence[DeliveryMonth]
+) -> None:
+    """The pool's other side loses the same volume pro rata, by period and price, so that the pool balances."""
+    opposite = round.contracts.filter(**{"seller" if side is Side.SELL else "buyer": None})
+    contracts = list(opposite.order_by("pk").select_for_update(no_key=True))
+    calendar, block = Profile(actor.working_days), Block(round.block)
+    revised: dict[WholesaleContract, Curve] = defaultdict(dict)
+    for gone in lost:
+        current = DeliveryMonth.objects.filter(contract__in=contracts, month=gone.month, is_current=True)
+        left = {row: row.volumes_wh.copy() for row in current.select_related("contract").order_by("contract")}
+        span = max(gone.month, round.start_date), min(add_months(gone.month, 1), round.end_date)
+        for slot in slots_between(*span, block):
+            [(_month, cells)] = calendar.cells(slot)
+            rows = [row for row in left if np.array_equal(row.prices[cells], gone.prices[cells])]
+            held = np.array([left[row][cells] for row in rows], np.int64)
+            if held.any():
+                kept_wh = max(int(held.sum() - gone.volumes_wh[cells].sum()), 0)
+                for row, kept in zip(rows, resize(held, kept_wh), strict=True):
+                    left[row][cells] = kept
+        for row in (row for row, values in left.items() if values.sum() < row.volume_wh):
+            revised[row.contract][row.month] = left[row]
+    message = gettext_noop(
+        "%(name)s has left the market. Pool contract %(number)s shrinks by its share of that."
+    )
+    for contract, volumes in revised.items():
+        booking.revise(actor, contract, Cause.POOL_SHRANK, volumes)
+        parties = list(contract.parties.values())
+        inbox.notify(actor, parties, message, subject=contract, name=leaver, number=contract)

@@ -147,6 +147,8 @@ def resume(actor: Actor, interruption: Interruption, day: date) -> Interruption:
     actor.require(access.DISPATCHER, yangtze(87))
     contract, interruption = locked(interruption.contract), locked(interruption)
     audit.change_status(actor, gettext_noop("Delivery resumed"), interruption, _S.RESUMED, _NEXT)
+    if contract.has_ended:
+        raise Refusal("contract_ended", _("This contract has been ended early."), article=yangtze(87))
     if not interruption.start_date <= day < interruption.end_date:
         raise Refusal(
             "not_interrupted", _("Choose one of the interrupted days."), article=yangtze(87), field="date"

@@ -19,6 +19,7 @@ from ejiaoyi.wholesale import queries
 from ejiaoyi.wholesale.agreements import LIVE
 from ejiaoyi.wholesale.averages import Average
 from ejiaoyi.wholesale.baselines import THERMAL
+from ejiaoyi.wholesale.companies import is_natural
 from ejiaoyi.wholesale.curves import Curve, combine, empty_month
 from ejiaoyi.wholesale.kinds import INTRA_MONTH_CYCLES, Product
 from ejiaoyi.wholesale.limits.sides import require_purchase_transfers
@@ -58,6 +59,18 @@ def require_transfer(round: Round, transferor: Participant, transferee: Particip
     if is_dirtier and parameters[figures.CLEANER_TRANSFERS_ONLY]:
         message = _("A clean plant's contract cannot pass to a thermal plant.")
         raise Refusal("dirtier_transferee", message, article=yangtze(42), field="counterparty")
+
+
+def require_listed_transfer(round: Round, seller: Participant, buyer: Participant) -> None:
+    """A generator passes a contract on by buying from another, and a user by selling to another."""
+    generators, users = is_natural(seller, Side.SELL), is_natural(buyer, Side.BUY)
+    if generators == users:
+        message = _("A contract passes to a third party on the same side of the market.")
+        raise Refusal("bad_transferee", message, article=TRANSFERS.under(round.market.rulebook))
+    if generators:
+        require_transfer(round, buyer, seller, Side.SELL)
+    else:
+        require_transfer(round, seller, buyer, Side.BUY)
 
 
 def price_is_set(round: Round, product: str) -> bool:

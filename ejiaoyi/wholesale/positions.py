@@ -73,9 +73,12 @@ class MonthPosition:
     """By cycle and product, in this market."""
 
 
-def position_of(actor: Actor, participant: Participant, month: date) -> MonthPosition:
+def position_of(
+    actor: Actor, participant: Participant, month: date, *, with_sealed: bool = True
+) -> MonthPosition:
     side = own_side(participant)
-    exposure = exposure_of(company_of(participant).ids, [month, add_months(month, 1)], profile_at(actor))
+    months = [month, add_months(month, 1)]
+    exposure = exposure_of(company_of(participant).ids, months, profile_at(actor), with_sealed=with_sealed)
     nothing = (1, {month: empty_month(month)})
     average, by_kind = Average.of(month), defaultdict[tuple[str, str], Average](lambda: Average.of(month))
     for each in queries.month_contracts(participant.market, month, [participant.pk]):

@@ -5,15 +5,15 @@ from datetime import date
 import pytest
 
 from ejiaoyi.packages.terms import Catalogue, Green
-from ejiaoyi.wholesale import forecasts, queries
+from ejiaoyi.wholesale import forecasts, negotiation, queries
 from ejiaoyi.wholesale.deliveries import GreenShare
 from ejiaoyi.wholesale.slots import Side
-from tests.factories import make_market, make_participant
+from tests.factories import make_market, make_participant, staff_of
 from tests.marketplace import factories as retail
 from tests.metering.factories import make_history
 from tests.packages.factories import make_package, make_terms
 from tests.support import refused
-from tests.wholesale.contract_factories import MWH, make_trader
+from tests.wholesale.contract_factories import MWH, make_contract, make_trader
 from tests.wholesale.negotiation_steps import APRIL, agree, conclude, room_mwh, sell
 from tests.wholesale.round_factories import make_round
 
@@ -40,6 +40,22 @@ def test_green_purchases_are_tied_to_the_users_with_green_contracts(market):
     conclude(round)
     users = queries.month_contracts(market, APRIL)[0].users
     assert users == (GreenShare(first.pk, 120 * MWH), GreenShare(second.pk, 360 * MWH))
+
+
+def test_green_transfers_that_await_consent_count_against_a_retailers_ties(market):
+    retailer, holder = retail.make_retailer(market), make_trader(market, "user")
+    customers_of(retailer, 4800)
+    customers_of(retailer, 240, catalogue=Catalogue.GREEN, green=Green(30_00))
+    contract = make_contract(make_trader(market, source="wind"), holder, APRIL, MWH, 300_00, product="green")
+    round = make_round(market, "bilateral", product="transfer")
+
+    def transfer(mwh):
+        return agree(negotiation.propose_offset(staff_of(holder), round, contract, retailer.own, mwh * MWH))
+
+    transfer(200)
+    with refused("over_limit"):
+        transfer(41)
+    assert transfer(40).status == "awaiting_consent"
 
 
 @pytest.mark.parametrize(

@@ -8,6 +8,7 @@ from ejiaoyi.wholesale.limits.holds import (
     over_limit,
     release,
     release_round,
+    require_peaks,
     reserve,
     within_limits,
 )
@@ -23,6 +24,7 @@ __all__ = [
     "over_limit",
     "release",
     "release_round",
+    "require_peaks",
     "reserve",
     "within_limits",
 ]

@@ -5,12 +5,14 @@ from dataclasses import dataclass
 from datetime import date
 
 import numpy as np
+from django.db.models import Q, QuerySet
 
 from ejiaoyi.rules.periods import add_months
 from ejiaoyi.wholesale.curves import Curve, Profile, combine, unpack
 from ejiaoyi.wholesale.kinds import Product
+from ejiaoyi.wholesale.methods import AUCTIONS, Method
 from ejiaoyi.wholesale.models.positions import Hold, Position
-from ejiaoyi.wholesale.models.rounds import RoundStatus
+from ejiaoyi.wholesale.models.rounds import CLEARED, RoundStatus
 from ejiaoyi.wholesale.slots import Side
 
 
@@ -38,14 +40,23 @@ class Exposure:
         return combine(*((1, curve) for curve in (*self.contracted.values(), *self.bid.values())))
 
 
-def exposure_of(participant_ids: Collection[int], months: Collection[date], profile: Profile) -> Exposure:
+def open_holds(*, with_sealed: bool = True) -> QuerySet[Hold]:
+    """The holds that count. Officials are shown them without the bids and takes that are still sealed."""
+    holds = Hold.objects.exclude(round__status=RoundStatus.CANCELLED)
+    sealed = Q(round__method__in=[*AUCTIONS, Method.LISTING]) & ~Q(round__status__in=CLEARED)
+    return holds if with_sealed else holds.exclude(sealed)
+
+
+def exposure_of(
+    participant_ids: Collection[int], months: Collection[date], profile: Profile, *, with_sealed: bool = True
+) -> Exposure:
     """The participants' sum in `months`. Open bids within a year of them come too, for the bond's windows."""
     # Holds are read first: if a round is concluded between the two queries, it counts twice, never not at all.
-    holds = Hold.objects.filter(
+    holds = open_holds(with_sealed=with_sealed).filter(
         participant__in=participant_ids,
         round__end_date__gt=add_months(min(months), -12),
         round__start_date__lt=add_months(max(months), 12),
-    ).exclude(round__status=RoundStatus.CANCELLED)
+    )
     bid: dict[Side, Curve] = {side: {} for side in Side}
     green_bid: Curve = {}
     for hold in holds.select_related("participant", "round").defer("round__parameter_values"):

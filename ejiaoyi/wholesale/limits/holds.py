@@ -6,6 +6,7 @@ from contextlib import contextmanager
 from dataclasses import replace
 from datetime import date
 
+import numpy as np
 from django.db import transaction
 from django.utils.translation import gettext as _
 
@@ -15,8 +16,9 @@ from ejiaoyi.accounts.models.participants import Kind, Participant
 from ejiaoyi.rules.articles import chongqing, qinghai, yangtze, yunnan
 from ejiaoyi.rules.parameters.limits import TWO_SIDED_IN_ONE_HOUR
 from ejiaoyi.rules.refusal import Refusal
+from ejiaoyi.rules.units import WHOLESALE_VOLUME_STEP_WH
 from ejiaoyi.wholesale.companies import company_of, is_natural
-from ejiaoyi.wholesale.curves import month_slot
+from ejiaoyi.wholesale.curves import Curve, combine, day_slot, month_slot
 from ejiaoyi.wholesale.deals import Deal
 from ejiaoyi.wholesale.kinds import Product
 from ejiaoyi.wholesale.limits.allowances import Allowance, Headroom, excess, period_label, require_within
@@ -39,12 +41,12 @@ def _inquiry(
     )
 
 
-def headroom(participant: Participant, round: Round, side: Side) -> Headroom:
+def headroom(participant: Participant, round: Round, side: Side, *, with_sealed: bool = True) -> Headroom:
     """Every limit on one side of a round, as it stands now. It also works before the round opens."""
     actor = Actor.system(round.market).pinned()
     occasion = Occasion.of(actor, round)
     slots = [slot for slot in round.slots() if occasion.profile.days(slot)]
-    inquiry = _inquiry(actor, participant, occasion, side, slots)
+    inquiry = replace(_inquiry(actor, participant, occasion, side, slots), with_sealed=with_sealed)
     try:
         require_side(inquiry)
         return Headroom(inquiry.side, slots, allowances_for(inquiry), occasion.profile, participant.source)
@@ -94,6 +96,26 @@ def within_limits(actor: Actor, contract: WholesaleContract, months: Collection[
 def _require_room(inquiry: Inquiry, volumes: Mapping[Slot, int]) -> None:
     participant, profile = inquiry.participant, inquiry.occasion.profile
     require_within(allowances_for(inquiry), volumes, profile, participant.source, participant.name)
+
+
+def require_peaks(
+    actor: Actor,
+    participant: Participant,
+    round: Round,
+    side: Side,
+    volumes: Mapping[Slot, int],
+    curve: Curve,
+) -> None:
+    """Test one by one the hours in which a negotiated `curve` asks for more than the usual split of `volumes`."""
+    occasion = Occasion.of(actor, round)
+    above = combine((1, curve), (-1, occasion.profile.spread(volumes)))
+    peaks = {
+        day_slot(month.replace(day=int(row) + 1), HOURS[hour]): int(curve[month][row, hour])
+        for month, values in above.items()
+        for row, hour in np.argwhere(values > WHOLESALE_VOLUME_STEP_WH)
+    }
+    if peaks:
+        _require_room(_inquiry(actor, participant, occasion, side, list(peaks)), peaks)
 
 
 @transaction.atomic
@@ -185,12 +207,13 @@ def hold_only(round: Round, deals: Iterable[Deal]) -> None:
     )
 
 
-def over_limit(round: Round) -> dict[tuple[int, Side, Slot], int]:
+def over_limit(round: Round, only: Participant | None = None) -> dict[tuple[int, Side, Slot], int]:
     """The check before clearing: what must come off open bids whose limit has fallen since (Qinghai 126)."""
     actor = Actor.system(round.market).pinned()
     occasion = Occasion.of(actor, round)
     found: dict[tuple[int, Side, Slot], int] = {}
-    for hold in round.holds.select_related("participant__market").order_by("pk"):
+    holds = round.holds.filter(participant=only) if only else round.holds.all()
+    for hold in holds.select_related("participant__market").order_by("pk"):
         participant, volumes = hold.participant, hold.volumes
         inquiry = _inquiry(actor, participant, occasion, Side(hold.side), list(volumes))
         try:

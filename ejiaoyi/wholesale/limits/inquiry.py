@@ -1,6 +1,6 @@
 """The question that every limit answers: how much more may this participant trade, on this side, then?"""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date
 from functools import cached_property
@@ -56,6 +56,7 @@ class Inquiry:
     side: Side
     occasion: Occasion
     slots: Sequence[Slot]
+    with_sealed: bool = True
 
     @property
     def flow(self) -> Flow:
@@ -79,7 +80,10 @@ class Inquiry:
 
     @cached_property
     def exposure(self) -> Exposure:
-        return exposure_of(self.company.ids, self.months, self.occasion.profile)
+        return self.exposure_of(self.company.ids, self.months)
+
+    def exposure_of(self, participant_ids: Collection[int], months: Collection[date]) -> Exposure:
+        return exposure_of(participant_ids, months, self.occasion.profile, with_sealed=self.with_sealed)
 
     @property
     def two_sided(self) -> bool:

@@ -24,10 +24,10 @@ from ejiaoyi.wholesale.companies import Company, is_natural, represented_by
 from ejiaoyi.wholesale.curves import ALL_DAY, Curve, combine, day_slot, month_slot, year_slot
 from ejiaoyi.wholesale.kinds import YEARLY_CYCLES, Product
 from ejiaoyi.wholesale.limits.allowances import Allowance
-from ejiaoyi.wholesale.limits.exposure import exposure_of
+from ejiaoyi.wholesale.limits.exposure import open_holds
 from ejiaoyi.wholesale.limits.inquiry import Inquiry
 from ejiaoyi.wholesale.limits.sides import grid_sells_surplus
-from ejiaoyi.wholesale.models.positions import Hold
+from ejiaoyi.wholesale.models.proposals import Proposal, ProposalStatus
 from ejiaoyi.wholesale.outlook import Outlook, forecast_flows, strategy_of
 from ejiaoyi.wholesale.slots import Side, Slot
 
@@ -167,9 +167,7 @@ def _capacity_and_retail(inquiry: Inquiry) -> Allowances:
 
 def _whole_year(inquiry: Inquiry, ids: Collection[int], year: int) -> Curve:
     months = months_between(date(year, 1, 1), date(year + 1, 1, 1))
-    return exposure_of(ids, months, inquiry.occasion.profile).committed(
-        inquiry.side, two_sided=inquiry.two_sided
-    )
+    return inquiry.exposure_of(ids, months).committed(inquiry.side, two_sided=inquiry.two_sided)
 
 
 def _full_load_days(inquiry: Inquiry, article: Article) -> Allowances:
@@ -291,14 +289,17 @@ def _green_ties(inquiry: Inquiry) -> Allowances:
         green.TIE_BASIS[side].under(inquiry.actor.rulebook),
     )
     if ties := green.declared(round, participant.pk, side):
-        hold = Hold.objects.filter(round=round, participant=participant, side=side).first()
+        holds = open_holds(with_sealed=inquiry.with_sealed)
+        hold = holds.filter(round=round, participant=participant, side=side).first()
         slot, bid_wh = (
             Slot(round.start_date, round.end_date, ALL_DAY),
             sum(hold.slots.values()) if hold else 0,
         )
         yield Allowance("green_ties", label, article, slot, sum(ties.values()), bid_wh)
         return
-    used = combine((1, inquiry.exposure.green_wh), (1, inquiry.exposure.green_bid))
+    used = combine(
+        (1, inquiry.exposure.green_wh), (1, inquiry.exposure.green_bid), *_green_taken_over(inquiry)
+    )
     for month in inquiry.months:
         weight = sum(green.weights_for(None, participant, side, month).values())
         if participant.kind == Kind.RETAILER:
@@ -306,6 +307,17 @@ def _green_ties(inquiry: Inquiry) -> Allowances:
         else:
             limit_wh = baselines.full_load_wh(weight, month)
             yield inquiry.allowance("green_ties", label, article, month_slot(month), limit_wh)
+
+
+def _green_taken_over(inquiry: Inquiry) -> list[tuple[int, Curve]]:
+    """Green transfers that the company has accepted, and that are not contracts yet."""
+    ids = inquiry.company.ids
+    accepted = Proposal.objects.filter(
+        buyer__in=ids,
+        source__product=Product.GREEN,
+        status__in=(ProposalStatus.AWAITING_CONSENT, ProposalStatus.AGREED),
+    )
+    return [(1, proposal.volumes) for proposal in accepted.exclude(proposer__in=ids)]
 
 
 STRATEGIES: dict[str, Callable[[Inquiry], Allowances]] = {

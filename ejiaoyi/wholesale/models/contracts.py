@@ -63,6 +63,11 @@ class WholesaleContract(Terms):
     def side_of(self, participant_id: int) -> Side:
         return Side.SELL if participant_id == self.seller_id else Side.BUY
 
+    @property
+    def has_ended(self) -> bool:
+        """Whether an exit or a cancelled result has ended it early. No volume can then return to it."""
+        return self.months.filter(cause__in=(Cause.ENDED, Cause.ANNULLED)).exists()
+
     def current_months(self) -> list["DeliveryMonth"]:
         return list(self.months.filter(is_current=True).order_by("month"))
 
@@ -79,6 +84,9 @@ class Cause(models.TextChoices):
     RESUMED = "resumed", _("Delivery resumed")
     REPLANNED = "replanned", _("Priority plan revised")
     ENDED = "ended", _("Ended by a party's exit")
+    POOL_SHRANK = "pool_shrank", _("Reduced by an exit from the pool")
+    ANNULLED = "annulled", _("Ended by a cancelled result")
+    RETURNED = "returned", _("Returned by a cancelled transfer")
 
 
 class DeliveryMonth(models.Model):

@@ -61,6 +61,7 @@ class _OfParticipant(_OfMonth):
         if self.actor.participant:
             del self.fields["participant"]
         else:
+            self.fields["participant"].help_text = _("Bids that are still sealed are left out.")
             traders = self.actor.market.participants.filter(pk__in=Position.objects.values("participant"))
             presenting.offer(self, participant=traders.order_by("kind", "name"))
 
@@ -124,7 +125,8 @@ class MyPosition(_OfParticipant, _OfDay, Report):
 
     def load(self) -> dict[str, Any]:
         month, day = self.cleaned_data["month"], self.chosen_day()
-        position = positions.position_of(self.actor, self.whose(), month)
+        is_own = self.actor.participant is not None
+        position = positions.position_of(self.actor, self.whose(), month, with_sealed=is_own)
         net_wh, bid_wh, need = position.net[month].sum(axis=0), position.bid_wh.sum(axis=0), position.need
         open_wh = need.hourly_wh - net_wh if need else None
         hours = [

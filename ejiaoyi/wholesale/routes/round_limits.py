@@ -81,6 +81,7 @@ class Limits(Report):
             del self.fields["participant"]
         else:
             members = self.actor.market.participants.filter(status=Membership.ACTIVE)
+            self.fields["participant"].help_text = _("Bids that are still sealed are left out.")
             presenting.offer(self, participant=members.order_by("kind", "name"))
         self.initial["side"] = (positions.own_side(own) if own else Side.SELL).value
 
@@ -88,7 +89,8 @@ class Limits(Report):
         participant = self.actor.participant or self.cleaned_data["participant"]
         if participant is None:
             raise Refusal("choose_a_participant", _("Choose a participant to see its limits."))
-        headroom = limits.headroom(participant, self.record, Side(self.cleaned_data["side"]))
+        side, is_own = Side(self.cleaned_data["side"]), self.actor.acts_for(participant.pk)
+        headroom = limits.headroom(participant, self.record, side, with_sealed=is_own)
         left = {slot: wh for slot, wh in headroom.by_slot.items() if wh is not None and not headroom.obstacle}
         shown: dict[str, Any] = {
             "headroom": headroom,

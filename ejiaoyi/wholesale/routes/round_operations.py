@@ -8,6 +8,7 @@ from django.utils.translation import gettext_lazy as _
 
 from ejiaoyi.accounts.access import OPERATOR
 from ejiaoyi.accounts.actor import Actor
+from ejiaoyi.accounts.web import columns as col
 from ejiaoyi.accounts.web import fields
 from ejiaoyi.accounts.web.routes import Action
 from ejiaoyi.rules.parameters.contracts import INTERRUPTIBLE_CONTRACTS
@@ -15,6 +16,7 @@ from ejiaoyi.rules.parameters.limits import CROSS_PROVINCIAL
 from ejiaoyi.rules.parameters.rounds import MONTHLY_NOTICE
 from ejiaoyi.rules.parameters.trading import STANDARD_SHAPES
 from ejiaoyi.rules.periods import add_months, at, month_of
+from ejiaoyi.wholesale.changes import first_open_day
 from ejiaoyi.wholesale.kinds import SIDE_CHOICES, Cycle, Product
 from ejiaoyi.wholesale.methods import AUCTIONS, LISTINGS, Method
 from ejiaoyi.wholesale.models.network import TransferPath
@@ -278,4 +280,39 @@ class Cancel(Intervention):
         interventions.cancel_round(self.actor, self.record, **self.cleaned_data)
 
 
-ROUTES = [AnnounceRound, AmendRound, GiveNotice, ClearNow, Extend, Pause, Resume, ControlPrices, Cancel]
+class Annul(Intervention):
+    slug = "annul"
+    heading = _("Cancel the confirmed result")
+    intro = _(
+        "Its contracts deliver nothing from the day shown. Earlier days, and trades of other rounds, stand. "
+        "The reason is disclosed to all members."
+    )
+    tone = "danger"
+    rank = 90
+    statuses = (RoundStatus.CONFIRMED,)
+    summary = [col.Day("from_date", _("First day cancelled")), col.Integer("contracts", _("Contracts"))]
+
+    @classmethod
+    def offered(cls, actor: Actor, record: Round) -> bool:
+        return super().offered(actor, record) and first_open_day(actor) < record.end_date
+
+    def summarise(self) -> dict[str, Any]:
+        from_date = max(first_open_day(self.actor), self.record.start_date)
+        return {"from_date": from_date, "contracts": self.record.contracts.count()}
+
+    def perform(self) -> None:
+        interventions.annul_result(self.actor, self.record, **self.cleaned_data)
+
+
+ROUTES = [
+    AnnounceRound,
+    AmendRound,
+    GiveNotice,
+    ClearNow,
+    Extend,
+    Pause,
+    Resume,
+    ControlPrices,
+    Cancel,
+    Annul,
+]

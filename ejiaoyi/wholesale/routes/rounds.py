@@ -13,6 +13,7 @@ from ejiaoyi.accounts.web import fields, filters
 from ejiaoyi.accounts.web.menu import Menu
 from ejiaoyi.accounts.web.routes import Action, Report, Resource
 from ejiaoyi.rules.periods import add_months, at, days_of, market_date
+from ejiaoyi.wholesale import limits
 from ejiaoyi.wholesale.kinds import SIDE_CHOICES, Cycle, Product
 from ejiaoyi.wholesale.methods import Method
 from ejiaoyi.wholesale.models.rounds import ALLOCATION_CHOICES, BLOCK_CHOICES, Round, RoundStatus
@@ -75,6 +76,7 @@ class Rounds(Resource[Round]):
         col.Instant("announced_at", _("Announced at")),
         col.Instant("published_at", _("Published at")),
         col.Instant("due_at", _("The present step is due before")),
+        col.Energy("own_excess_mwh", _("Your bids beyond your limit"), "own_excess_wh"),
         col.Json("parameters", _("Parameters"), "parameter_values"),
     ]
     filters = [
@@ -101,6 +103,11 @@ class Rounds(Resource[Round]):
             default=1,
         )
         return self.actor.market.rounds.order_by(live_first, "-closes_at", "-pk")
+
+    def describe(self, record: Round) -> None:
+        own, is_open = self.actor.participant, record.status in (S.OPEN, S.PAUSED)
+        excess_wh = sum(limits.over_limit(record, own).values()) if own and is_open else 0
+        vars(record).update(own_excess_wh=excess_wh or None)
 
     def detail_context(self, record: Round) -> dict[str, Any]:
         reached = next((at for at, (_label, statuses) in enumerate(_STAGES) if record.status in statuses), -1)

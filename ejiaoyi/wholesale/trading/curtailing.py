@@ -1,6 +1,8 @@
 """Cutting provisional trades, for both parties alike, in the rulebook's order."""
 
 from collections.abc import Mapping, Sequence
+from fractions import Fraction
+from math import ceil
 
 from django.db import transaction
 from django.utils.translation import gettext as _
@@ -11,17 +13,20 @@ from ejiaoyi.accounts.actor import Actor
 from ejiaoyi.accounts.locks import lock_name
 from ejiaoyi.accounts.models.participants import Participant, Source
 from ejiaoyi.rules.parameters.rounds import CURTAIL_BY_CAPACITY, CURTAILMENT_ORDER
+from ejiaoyi.rules.periods import days_between
 from ejiaoyi.rules.refusal import Refusal
 from ejiaoyi.rules.splitting import split
 from ejiaoyi.rules.units import floor_to
 from ejiaoyi.wholesale import limits
 from ejiaoyi.wholesale.clearing.curtailment import THERMAL, Claim, curtail
 from ejiaoyi.wholesale.clearing.lots import LOT_WH
-from ejiaoyi.wholesale.clearing.network import MILLION, TieRoom
+from ejiaoyi.wholesale.clearing.network import MILLION
+from ejiaoyi.wholesale.curves import Curve
+from ejiaoyi.wholesale.models.proposals import ProposalStatus
 from ejiaoyi.wholesale.models.results import Finding, Match
 from ejiaoyi.wholesale.models.rounds import UNPUBLISHED, Round, RoundStatus
 from ejiaoyi.wholesale.slots import Side, Slot
-from ejiaoyi.wholesale.trading import gate, ties
+from ejiaoyi.wholesale.trading import gate, tie_loads, ties
 from ejiaoyi.wholesale.trading.matching import deals_of
 
 _CARBON_RANKS: dict[str, int] = {
@@ -85,9 +90,8 @@ def curtail_round(actor: Actor, round: Round) -> None:
         for touched in sorted({match.round for match in cut}, key=lambda each: each.pk):
             limits.hold_only(touched, deals_of(touched))
             audit.record(actor, gettext_noop("Trades curtailed"), touched, reason=finding.reason)
-            parties = {pk for m in cut if m.round == touched for pk in (m.seller_id, m.buyer_id)}
             told = gettext_noop("Your trades in “%(round)s” were curtailed: %(reason)s")
-            inbox.notify(actor, parties, told, subject=touched, round=touched, reason=finding.reason)
+            _tell_parties(actor, touched, [m for m in cut if m.round == touched], told, reason=finding.reason)
 
 
 def fit_to_ties(actor: Actor, round: Round) -> None:
@@ -96,20 +100,31 @@ def fit_to_ties(actor: Actor, round: Round) -> None:
     for match in round.matches.select_related("seller").order_by("pk"):
         match.round = round
         by_slot.setdefault(match.slot, []).append(match)
-    paths = {path.name: path for path in round.paths}
+    curves = {each.pk: each.volumes for each in round.proposals.filter(status=ProposalStatus.AGREED)}
     for slot, free_wh in ties.tie_room(actor, round, sorted(by_slot), without_own=True).items():
-        for tie in free_wh:
-            room = TieRoom(free_wh)
-            crossing = [match for match in by_slot[slot] if _factor(match, tie)]
-            for match in crossing:
-                room.use(paths[match.path_name], match.volume_wh)
-            if room.excess_wh(tie):
-                weakest_ppm = min(_factor(match, tie) for match in crossing)
-                _cut(round, crossing, -(-room.excess_wh(tie) * MILLION // weakest_ppm))
+        peaks = {match: _peak(match, curves.get(match.proposal_id or 0)) for match in by_slot[slot]}
+        for tie, room_wh in free_wh.items():
+            loading = {m: peak * _factor(m, tie) / MILLION for m, peak in peaks.items() if _factor(m, tie)}
+            while (excess_wh := sum(m.volume_wh * share for m, share in loading.items()) - room_wh) > 0:
+                _cut(round, list(loading), ceil(excess_wh / max(loading.values()) / LOT_WH) * LOT_WH)
     cut = [match for matches in by_slot.values() for match in matches if match.curtailed_wh]
     if cut:
         Match.objects.bulk_update(cut, ["volume_wh"], batch_size=2000)
         audit.record(actor, gettext_noop("Trades cut to the tie limits"), round)
+        _tell_parties(actor, round, cut, gettext_noop("Your trades in “%(round)s” were cut to fit the ties."))
+
+
+def _peak(match: Match, curve: Curve | None) -> Fraction:
+    """How many times its average day a trade's busiest day is. Only a negotiated curve can be uneven."""
+    slot = match.slot
+    daily_wh = tie_loads.by_day(curve, slot, days_between(slot.start_date, slot.end_date)) if curve else [1]
+    is_even = max(daily_wh) - min(daily_wh) <= LOT_WH
+    return Fraction(1) if is_even else Fraction(max(daily_wh) * len(daily_wh), sum(daily_wh))
+
+
+def _tell_parties(actor: Actor, round: Round, cut: Sequence[Match], message: str, **figures: str) -> None:
+    parties = {pk for match in cut for pk in (match.seller_id, match.buyer_id)}
+    inbox.notify(actor, parties, message, subject=round, once="", round=round, **figures)
 
 
 def fit_to_limits(actor: Actor, round: Round) -> None:
@@ -117,14 +132,18 @@ def fit_to_limits(actor: Actor, round: Round) -> None:
     excesses_wh = limits.over_limit(round)
     for side, party in ((Side.BUY, "buyer"), (Side.SELL, "seller")):
         own_wh = {key: excess_wh for key, excess_wh in excesses_wh.items() if key[1] is side}
+        cut = []
         for (participant_id, _side, slot), excess_wh in own_wh.items():
             matches = list(round.matches.filter(**{party: participant_id}, slot_key=slot.key).order_by("pk"))
             volumes_wh = [match.volume_wh for match in matches]
             kept_wh = floor_to(max(sum(volumes_wh) - excess_wh, 0), LOT_WH)
             for match, part_wh in zip(matches, split(kept_wh, volumes_wh, LOT_WH), strict=True):
                 match.volume_wh = min(part_wh, match.volume_wh)
-            Match.objects.bulk_update(matches, ["volume_wh"])
-        if own_wh:
+            cut += matches
+        if cut:
+            Match.objects.bulk_update(cut, ["volume_wh"], batch_size=2000)
+            told = gettext_noop("Your trades in “%(round)s” were cut, because a party's limit had fallen.")
+            _tell_parties(actor, round, cut, told)
             audit.record(actor, gettext_noop("Trades cut to the volume limits"), round)
             limits.hold_only(round, deals_of(round))
             excesses_wh = limits.over_limit(round)

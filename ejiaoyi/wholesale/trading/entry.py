@@ -4,7 +4,6 @@ from collections import Counter, defaultdict
 from collections.abc import Collection, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
-from datetime import date
 
 from django.db.models import Max, QuerySet
 from django.utils.translation import gettext as _
@@ -18,10 +17,9 @@ from ejiaoyi.documents.tables import Cell
 from ejiaoyi.rules.articles import chongqing, yangtze
 from ejiaoyi.rules.parameters.limits import TWO_SIDED_IN_ONE_HOUR
 from ejiaoyi.rules.parameters.trading import FIRST_BID_FIXES_DIRECTION, GRID_TAKES_PRICES
-from ejiaoyi.rules.periods import days_between
 from ejiaoyi.rules.refusal import Refusal
-from ejiaoyi.rules.workdays import WorkingDays
 from ejiaoyi.wholesale import limits
+from ejiaoyi.wholesale.curves import Profile
 from ejiaoyi.wholesale.kinds import SIDE_LABELS, YEARLY_CYCLES, Product
 from ejiaoyi.wholesale.methods import METHOD_BASIS, Method
 from ejiaoyi.wholesale.models.bids import Bid, BidStatus, Listing
@@ -58,20 +56,12 @@ class Line:
             raise placed from None
 
 
-def days_of_slot(slot: Slot, working_days: WorkingDays) -> list[date]:
-    """The days on which a slot delivers."""
-    days = days_between(slot.start_date, slot.end_date)
-    if slot.days is Days.ALL:
-        return days
-    return [day for day in days if working_days.is_working(day) == (slot.days is Days.WORKING)]
-
-
 def tradable_slots(actor: Actor, round: Round) -> list[Slot]:
     """The round's periods, less any that has no day: a week may have no working day."""
     if round.block != Block.WORKING_AND_REST:
         return round.slots()
-    working_days = actor.working_days
-    slots = [slot for slot in round.slots() if days_of_slot(slot, working_days)]
+    calendar = Profile(actor.working_days)
+    slots = [slot for slot in round.slots() if calendar.days(slot)]
     return sorted(slots, key=lambda slot: (slot.start_date, slot.days is Days.REST, slot.band))
 
 

@@ -7,6 +7,7 @@ from typing import Any
 
 from django import forms
 from django.core.exceptions import ValidationError
+from django.db.models import Prefetch, prefetch_related_objects
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
@@ -16,6 +17,7 @@ from ejiaoyi.accounts.models.participants import Kind
 from ejiaoyi.accounts.web import columns as col
 from ejiaoyi.accounts.web import fields
 from ejiaoyi.accounts.web.routes import Action, FormRoute
+from ejiaoyi.marketplace.models.allowances import ModeChoice
 from ejiaoyi.rules.parameters.trading import MOST_STEPS
 from ejiaoyi.rules.refusal import Refusal
 from ejiaoyi.rules.units import json_mwh
@@ -217,6 +219,13 @@ def is_open(actor: Actor, round: Round) -> bool:
 
 
 def trades_wholesale(actor: Actor) -> bool:
-    """False for a retail user, who has no business in the rounds."""
+    """False for a user who has never chosen to buy wholesale, and so has no business in the rounds."""
     own = actor.participant
-    return own is None or own.kind != Kind.USER or own.entered_as_wholesale
+    if own is None or own.kind != Kind.USER or own.entered_as_wholesale:
+        return True
+    # The menu asks several times a page, and this reads the choices once.
+    chosen = Prefetch(
+        "mode_choices", ModeChoice.objects.filter(mode="wholesale"), to_attr="wholesale_choices"
+    )
+    prefetch_related_objects([own], chosen)
+    return bool(vars(own)["wholesale_choices"])

@@ -11,6 +11,7 @@ from ejiaoyi.accounts import audit
 from ejiaoyi.accounts.actor import Actor
 from ejiaoyi.accounts.locks import lock_name
 from ejiaoyi.rules.articles import Basis, chongqing, qinghai, yangtze, yunnan
+from ejiaoyi.rules.parameters.base import Parameters
 from ejiaoyi.rules.parameters.limits import CROSS_PROVINCIAL
 from ejiaoyi.rules.parameters.trading import PRICE_CAP, PRICE_TICK, SMALLEST_BID, VOLUME_TICK
 from ejiaoyi.rules.periods import format_instant, market_date
@@ -19,6 +20,7 @@ from ejiaoyi.rules.units import format_mwh, format_price
 from ejiaoyi.wholesale.clearing.lots import LOT_WH
 from ejiaoyi.wholesale.clearing.network import Path
 from ejiaoyi.wholesale.deals import Route
+from ejiaoyi.wholesale.kinds import Product
 from ejiaoyi.wholesale.models.rounds import NEXT_STATUSES, Round, RoundStatus
 
 WINDOW = Basis(qinghai(104), chongqing(61), yunnan(65), yangtze(58))
@@ -34,6 +36,11 @@ def lock_round(round: Round, *, shared: bool = False) -> None:
         round.__dict__.pop(cached, None)
 
 
+def uses_paths(round: Round, parameters: Parameters) -> bool:
+    """Whether the round's trades cross provinces. A transfer offsets a contract that has its path already."""
+    return parameters[CROSS_PROVINCIAL] and round.product != Product.TRANSFER
+
+
 def copy_rules(actor: Actor, round: Round) -> None:
     """Put the parameters and paths of the opening day on the round, without saving it."""
     parameters = actor.parameters_on(market_date(round.opens_at))
@@ -41,7 +48,7 @@ def copy_rules(actor: Actor, round: Round) -> None:
     paths = round.market.transfer_paths.filter(is_in_service=True)
     if round.path_id:
         paths = round.market.transfer_paths.filter(pk=round.path_id)
-    round.path_values = [asdict(path.as_path()) for path in paths] if parameters[CROSS_PROVINCIAL] else []
+    round.path_values = [asdict(path.as_path()) for path in paths] if uses_paths(round, parameters) else []
     for cached in ("parameters", "paths"):
         round.__dict__.pop(cached, None)
 

@@ -15,6 +15,8 @@ from ejiaoyi.rules.periods import format_instant
 from ejiaoyi.rules.refusal import Refusal
 from ejiaoyi.rules.units import format_price
 from ejiaoyi.wholesale import limits
+from ejiaoyi.wholesale.annulment import annul_contracts
+from ejiaoyi.wholesale.changes import first_open_day
 from ejiaoyi.wholesale.models.bids import BidStatus
 from ejiaoyi.wholesale.models.rounds import NEXT_STATUSES, Round, RoundStatus
 from ejiaoyi.wholesale.trading import entry, gate, results
@@ -28,7 +30,7 @@ round_intervened = Signal()
 INTERVENTION = Basis(qinghai(196), chongqing(121), yunnan(175), yangtze(139))
 BEFORE_CLEARING: tuple[RoundStatus, ...] = (RoundStatus.ANNOUNCED, RoundStatus.OPEN, RoundStatus.PAUSED)
 CANCELLABLE = tuple(
-    status for status, following in NEXT_STATUSES.items() if RoundStatus.CANCELLED in following
+    each for each in RoundStatus if each not in (RoundStatus.CONFIRMED, RoundStatus.CANCELLED)
 )
 
 
@@ -79,6 +81,25 @@ def cancel_round(actor: Actor, round: Round, reason: str) -> None:
     round.save(update_fields=["due_at"])
     limits.release_round(round)
     _disclose(actor, round, "cancel", gettext_noop("“%(round)s” is cancelled: %(reason)s"), reason)
+
+
+@transaction.atomic
+def annul_result(actor: Actor, round: Round, reason: str) -> None:
+    """Cancel a confirmed result. Its contracts end on the first day that can still be changed."""
+    _begin(actor, round, reason, RoundStatus.CONFIRMED)
+    from_date = max(first_open_day(actor), round.start_date)
+    if from_date >= round.end_date:
+        message = _("Only deliveries from %(day)s can still be changed.")
+        raise Refusal(
+            "too_late_to_change", message, article=INTERVENTION.under(actor.rulebook), day=from_date
+        )
+    action = gettext_noop("Confirmed result cancelled")
+    audit.change_status(actor, action, round, RoundStatus.CANCELLED, NEXT_STATUSES, reason=reason)
+    annul_contracts(actor, round, from_date, reason)
+    template = gettext_noop(
+        "The result of “%(round)s” is cancelled, and delivers nothing from %(day)s: %(reason)s"
+    )
+    _disclose(actor, round, "cancel", template, reason, day=str(from_date))
 
 
 @transaction.atomic

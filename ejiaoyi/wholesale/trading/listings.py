@@ -16,7 +16,7 @@ from ejiaoyi.rules.periods import format_instant
 from ejiaoyi.rules.refusal import Refusal
 from ejiaoyi.rules.splitting import split
 from ejiaoyi.rules.units import format_mwh, mean_price
-from ejiaoyi.wholesale import surplus
+from ejiaoyi.wholesale import offsets, surplus
 from ejiaoyi.wholesale.kinds import YEARLY_CYCLES, Product
 from ejiaoyi.wholesale.methods import AUCTIONS, LISTINGS, METHOD_BASIS, Method
 from ejiaoyi.wholesale.models.bids import Bid, BidStatus, Listing
@@ -88,10 +88,11 @@ def take_listing(actor: Actor, listing: Listing, volumes_wh: int | Mapping[Slot,
     require_may_trade(actor, Listing.objects.get(pk=listing.pk).participant)
     if listing.participant_id == participant.pk:
         raise Refusal("own_listing", _("You cannot take your own listing."), article=_rule(round))
-    path = None
-    if round.paths:
-        ends = (listing.participant.area, participant.area)
-        path = gate.path_between(round, *(ends if listing.side == Side.SELL else ends[::-1]))
+    lister = listing.participant
+    seller, buyer = (lister, participant) if listing.side == Side.SELL else (participant, lister)
+    if round.product == Product.TRANSFER:
+        offsets.require_listed_transfer(round, seller, buyer)
+    path = gate.path_between(round, seller.area, buyer.area) if round.paths else None
     entry.end_bids(round, listing.bids.filter(participant=participant), BidStatus.REPLACED)
     offers = offered(listing)
     lines = _take_lines(round, Side(listing.side).opposite, offers, volumes_wh)

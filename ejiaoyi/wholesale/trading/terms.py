@@ -8,8 +8,7 @@ from ejiaoyi.accounts.actor import Actor
 from ejiaoyi.rules.articles import Basis, chongqing, qinghai, yangtze, yunnan
 from ejiaoyi.rules.parameters import trading
 from ejiaoyi.rules.parameters.base import Parameter, Parameters
-from ejiaoyi.rules.parameters.contracts import INTERRUPTIBLE_CONTRACTS
-from ejiaoyi.rules.parameters.limits import CROSS_PROVINCIAL
+from ejiaoyi.rules.parameters.contracts import INTERRUPTIBLE_CONTRACTS, TRANSFER_PRICE
 from ejiaoyi.rules.parameters.rounds import DAILY_LEAD
 from ejiaoyi.rules.periods import YEARS, at, market_date, months_between
 from ejiaoyi.rules.refusal import Refusal
@@ -19,6 +18,7 @@ from ejiaoyi.wholesale.kinds import INTRA_MONTH_CYCLES, YEARLY_CYCLES, Cycle, Pr
 from ejiaoyi.wholesale.methods import AUCTIONS, LISTINGS, METHOD_BASIS, Method
 from ejiaoyi.wholesale.models.rounds import Round
 from ejiaoyi.wholesale.slots import Block, Side
+from ejiaoyi.wholesale.trading.gate import uses_paths
 
 CYCLES = Basis(qinghai(64), chongqing(27), yunnan(38), yangtze(43))
 PRODUCTS = Basis(qinghai(56), chongqing(31), yunnan(40), yangtze(19))
@@ -146,7 +146,10 @@ def _check_product(round: Round) -> None:
         Product.FUSED: set(Method) if round.cycle in INTRA_MONTH_CYCLES else set(),
         Product.AGENCY: {Method.LISTING} if grid_takes_prices else set(Method),
         Product.SURPLUS: {Method.LISTING} if grid_takes_prices and round.cycle == Cycle.MONTHLY else set(),
-        Product.TRANSFER: {Method.BILATERAL, *LISTINGS},
+        Product.TRANSFER: {
+            Method.BILATERAL,
+            *(LISTINGS if parameters[TRANSFER_PRICE] == "negotiated" else ()),
+        },
         Product.BUY_BACK: {Method.BILATERAL},
         Product.PRIORITY: set(),
         Product.GREEN: {
@@ -175,7 +178,7 @@ def _check_product(round: Round) -> None:
 
 
 def _check_network(round: Round) -> None:
-    if not round.parameters[CROSS_PROVINCIAL]:
+    if not uses_paths(round, round.parameters):
         return
     if round.method in (Method.UNIFORM, Method.LAST_PAIR) and round.path_id is None:
         message = _("An auction with one price runs over one path. Choose it, or use the multi-path method.")

@@ -2,11 +2,9 @@
 
 from collections.abc import Mapping, Sequence
 from datetime import date
-from fractions import Fraction
 from math import floor
 
 from django.db import transaction
-from django.db.models import Sum
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_noop
 
@@ -18,11 +16,11 @@ from ejiaoyi.rules.periods import HOURS, days_between
 from ejiaoyi.rules.refusal import Refusal
 from ejiaoyi.rules.units import WH_PER_KWH
 from ejiaoyi.wholesale.clearing.network import MILLION
+from ejiaoyi.wholesale.curves import Profile
 from ejiaoyi.wholesale.models.network import TieLimit, TransferPath
-from ejiaoyi.wholesale.models.results import Match
-from ejiaoyi.wholesale.models.rounds import Round, RoundStatus
+from ejiaoyi.wholesale.models.rounds import Round
 from ejiaoyi.wholesale.slots import Slot
-from ejiaoyi.wholesale.trading.entry import days_of_slot
+from ejiaoyi.wholesale.trading import tie_loads
 
 TIE_LIMITS = Basis(qinghai(99), chongqing(51), yunnan(114), yangtze(51))
 NETWORK_KEEPERS = access.DISPATCHER | access.OPERATOR
@@ -110,11 +108,12 @@ def tie_room(
         "tie__name", "start_date", "end_date", "hourly_kw"
     ):
         limits_kw.update(((name, day), hourly_kw) for day in days_between(max(start, first), min(stop, end)))
-    loads_wh = _loads_wh(actor, first, end, {slot.band for slot in slots}, round.pk if without_own else None)
-    working_days = actor.working_days
+    bands = {slot.band for slot in slots}
+    loads_wh = tie_loads.loads_wh(actor, first, end, bands, round.pk if without_own else None)
+    calendar = Profile(actor.working_days)
     room: dict[Slot, dict[str, int]] = {}
     for slot in slots:
-        days, hour = days_of_slot(slot, working_days), int(slot.band)
+        days, hour = calendar.days(slot), int(slot.band)
         room[slot] = {}
         for name in names:
             free_wh = (
@@ -125,32 +124,3 @@ def tie_room(
             )
             room[slot][name] = max(floor(min(free_wh, default=0) * len(days)), 0)
     return room
-
-
-def _loads_wh(
-    actor: Actor, first: date, end: date, bands: set[str], without_round: int | None
-) -> dict[tuple[str, date, str], Fraction]:
-    """What trades, provisional ones included, already put on each tie in each hour."""
-    rounds = actor.market.rounds.filter(start_date__lt=end, end_date__gt=first)
-    rounds = rounds.exclude(status=RoundStatus.CANCELLED).exclude(pk=without_round or 0)
-    factors = {
-        (pk, path["name"]): path["ties"]
-        for pk, paths in rounds.values_list("pk", "path_values")
-        for path in paths
-    }
-    matches = Match.objects.filter(round__in=rounds).exclude(path_name="")
-    if len(bands) == 1:
-        matches = matches.filter(slot_key__endswith=f"@{min(bands)}")
-    working_days = actor.working_days
-    loads_wh: dict[tuple[str, date, str], Fraction] = {}
-    for pk, key, path, sent_wh in matches.values_list("round", "slot_key", "path_name").annotate(
-        Sum("volume_wh")
-    ):
-        slot = Slot.parse(key)
-        days = days_of_slot(slot, working_days)
-        for name, ppm in factors[pk, path].items():
-            daily_wh = Fraction(int(sent_wh) * ppm, MILLION * max(len(days), 1))
-            for day in days:
-                if first <= day < end:
-                    loads_wh[name, day, slot.band] = loads_wh.get((name, day, slot.band), 0) + daily_wh
-    return loads_wh
