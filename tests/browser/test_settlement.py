@@ -1,8 +1,10 @@
 """From an upload, through an objection, to a refund after the statement was final."""
 
 from ejiaoyi.accounts import jobs
+from ejiaoyi.accounts.models.logins import Role
 from ejiaoyi.accounts.models.participants import Kind
 from ejiaoyi.rules.periods import days_of
+from ejiaoyi.settlement.models.wholesale_inputs import HourlyCurve
 from tests.factories import make_market, make_participant, official, staff_of
 from tests.packages.factories import deviation
 from tests.settlement.factories import assert_balanced
@@ -54,3 +56,15 @@ def test_upload_objection_and_correction(site):
     site.log_in(clerk).open("/reconciliation/").shows("Debits equal credits")
     assert "Differs" not in site.text
     assert_balanced(shop.market, FEBRUARY)
+
+
+def test_spot_prices_are_shown_before_they_are_stored(site, market):
+    rows = "".join(f"2027-02-01,{hour + 1}:00,321.5\n" for hour in range(24))
+    file = {"name": "spot.csv", "mimeType": "text/csv", "buffer": f"日期,时刻,日前价格\n{rows}".encode()}
+    site.log_in(official(market, Role.CLERK)).open("/settlement-curves/import-spot-prices/")
+    site.page.set_input_files("[name=file]", file)
+    site.shows("321.5").shows("states no unit")
+    assert not HourlyCurve.objects.exists()
+    site.page.click("#submit")
+    site.shows("Monthly curves stored")
+    assert HourlyCurve.objects.count() == 1

@@ -19,6 +19,7 @@ from ejiaoyi.documents import sheets
 from ejiaoyi.documents.tables.options import MAX_TEXT_BYTES, MAX_WORKBOOK_BYTES, MIB
 from ejiaoyi.metering import figures, queries, uploading
 from ejiaoyi.metering.columns import METER_UNITS, MeterOptions
+from ejiaoyi.metering.forms import TableOptionFields, table_field
 from ejiaoyi.metering.matching import LEFT_OUT_CAUSES
 from ejiaoyi.metering.models.uploads import Upload, UploadStatus
 from ejiaoyi.metering.packing import Direction
@@ -152,7 +153,7 @@ class Uploads(Resource[Upload]):
         return {"found": summary, "most": MAX_EXAMPLES if max(counts) > MAX_EXAMPLES else None}
 
 
-class _WithOptions(Action):
+class _WithOptions(TableOptionFields, Action):
     access = METER_READERS
     unit = fields.ChoiceField(
         {unit: unit for unit in METER_UNITS}, label=_("Unit in the file"), required=False
@@ -169,21 +170,7 @@ class _WithOptions(Action):
         required=False,
         help_text=_("Otherwise users take energy from the grid, and plants feed it in."),
     )
-    time_labels = fields.ChoiceField(
-        {"start": _("The start of its interval"), "end": _("The end of its interval")},
-        label=_("A time labels"),
-        required=False,
-    )
-    date_order = fields.ChoiceField(
-        {"dmy": _("Day, month, year"), "mdy": _("Month, day, year"), "ymd": _("Year, month, day")},
-        label=_("Order in dates"),
-        required=False,
-    )
-    decimal = fields.ChoiceField(
-        {"point": _("A point: 1,234.5"), "comma": _("A comma: 1.234,5")},
-        label=_("Decimal mark"),
-        required=False,
-    )
+    field_order = ["unit", "account", "direction"]
 
     def answers(self) -> tuple[MeterOptions, str]:
         given = {each.name: self.cleaned_data[each.name] for each in dataclass_fields(MeterOptions)}
@@ -199,8 +186,11 @@ class UploadFile(_WithOptions):
     done = _("The file has arrived. Nothing is stored until you confirm it.")
     tone = "primary"
     rank = 10
-    file = forms.FileField(label=_("File"), widget=forms.FileInput({"accept": ".csv,.txt,.tsv,.xlsx,.xls"}))
-    sections = [("", ["file"]), (_("Only where the file does not say"), list(_WithOptions.base_fields))]
+    file = table_field()
+    sections = [
+        ("", ["file"]),
+        (_("Only where the file does not say"), [*_WithOptions.field_order, *TableOptionFields.base_fields]),
+    ]
 
     def prepare(self) -> None:
         limits = gettext("CSV or TXT up to %(text)s MiB; XLSX or XLS up to %(workbook)s MiB.")

@@ -1,5 +1,6 @@
 """Uploading spot results, grid volumes and tie-line flows."""
 
+from collections import defaultdict
 from collections.abc import Iterator
 from datetime import date
 from typing import Any, ClassVar
@@ -16,6 +17,7 @@ from ejiaoyi.accounts.web import fields
 from ejiaoyi.accounts.web.routes import Action, Download, File
 from ejiaoyi.documents.sheets import XLSX_TYPE, Sheet, workbook
 from ejiaoyi.documents.tables import Options
+from ejiaoyi.metering.forms import TableOptionFields, table_field
 from ejiaoyi.rules import periods
 from ejiaoyi.rules.parameters.contracts import SURPLUS_MARGIN
 from ejiaoyi.rules.parameters.wholesale_settlement import PROVINCES
@@ -27,51 +29,48 @@ from ejiaoyi.settlement.wholesale.inputs import curves
 MAX_RESULTS_SHOWN = 200
 
 
-class _Import(Action):
+def _findings(*leading: col.Column) -> list[col.Column]:
+    """What a file changes, before it is stored or after."""
+    each_curve = [
+        *leading,
+        *COLUMNS[2:],
+        col.Integer("changed_values", _("Changed values"), curves.replaced_hours),
+        col.Text("gaps", _("Days with gaps"), days_with_gaps),
+    ]
+    return [
+        col.Integer("changed", _("New or changed monthly curves"), len),
+        col.Many(
+            col.Text("notes", _("How the file was read"), lambda made: (made and made[0].notes) or None)
+        ),
+        col.Table(
+            "curves",
+            _("New or changed monthly curves"),
+            each_curve,
+            lambda made: made[:MAX_RESULTS_SHOWN] or None,
+        ),
+    ]
+
+
+class _Import(TableOptionFields, Action):
     on_list = "settlement-curves"
     button = _("Import the file")
     feed: ClassVar[str]
-    file = forms.FileField(label=_("File"), widget=forms.FileInput({"accept": ".csv,.txt,.tsv,.xlsx,.xls"}))
+    file = table_field()
     only = fields.ChoiceField(
         CurveKind,
         label=_("Read only this"),
         required=False,
         help_text=_("Needed for a table with one row a day and the times across its columns."),
     )
-    time_labels = fields.ChoiceField(
-        {"start": _("The start of its interval"), "end": _("The end of its interval")},
-        label=_("A time labels"),
-        required=False,
-    )
-    date_order = fields.ChoiceField(
-        {"dmy": _("Day, month, year"), "mdy": _("Month, day, year"), "ymd": _("Year, month, day")},
-        label=_("Order in dates"),
-        required=False,
-    )
-    decimal = fields.ChoiceField(
-        {"point": _("A point: 1,234.5"), "comma": _("A comma: 1.234,5")},
-        label=_("Decimal mark"),
-        required=False,
-    )
+    check_only = forms.BooleanField(label=_("Only show what it would store"), required=False)
     sections = [
-        ("", ["file"]),
-        (_("Only where the file does not say"), ["only", "time_labels", "date_order", "decimal"]),
+        ("", ["file", "check_only"]),
+        (_("Only where the file does not say"), ["only", *TableOptionFields.base_fields]),
     ]
+    preview_template = "settlement/import_preview.html"
     result_columns = [
-        col.Integer("stored", _("New or changed monthly curves"), len),
-        col.Many(
-            col.Text("notes", _("How the file was read"), lambda made: (made and made[0].notes) or None)
-        ),
-        col.Table(
-            "curves",
-            _("What was stored"),
-            [
-                col.Link("curve", _("Data"), lambda each: each),
-                *COLUMNS[2:],
-                col.Text("gaps", _("Days with gaps"), days_with_gaps),
-            ],
-            lambda made: made[:MAX_RESULTS_SHOWN] or None,
-        ),
+        col.Integer("stored", _("Monthly curves stored"), lambda made: sum(bool(each.pk) for each in made)),
+        *_findings(col.Link("curve", _("Data"), lambda each: each if each.pk else None), *COLUMNS[:2]),
     ]
 
     def prepare(self) -> None:
@@ -90,15 +89,24 @@ class _Import(Action):
             gettext("Download a template"),
         )
 
+    def preview(self) -> dict[str, Any]:
+        if "file" not in self.cleaned_data:
+            return {}
+        return {"shown": col.as_facts(_findings(*COLUMNS[:2]), self._import(check_only=True), self.actor)}
+
     def perform(self) -> list[HourlyCurve]:
-        given = self.cleaned_data
+        return self._import(check_only=self.cleaned_data["check_only"])
+
+    def _import(self, *, check_only: bool) -> list[HourlyCurve]:
+        given = defaultdict(str, self.cleaned_data)
         return curves.import_curves(
             self.actor,
             curves.FEEDS[self.feed],
-            given["file"],
-            given["file"].name,
+            self.cleaned_data["file"],
+            self.cleaned_data["file"].name,
             only=CurveKind(given["only"]) if given["only"] else None,
             options=Options(given["date_order"], given["time_labels"], given["decimal"]),
+            check_only=check_only,
         )
 
 

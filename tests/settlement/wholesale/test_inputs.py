@@ -241,3 +241,12 @@ def test_yunnans_inputs_are_entered_by_their_roles():
         post(dispatcher, "plant-deviations/record", own_mwh="-200", excused_mwh="0", **form).json()["own_mwh"]
         == "-200"
     )
+
+
+def test_a_file_can_be_checked_without_being_stored(market):
+    clerk, header = official(market, Role.CLERK), "日期,时刻,日前价格(元/MWh)"
+    upload(clerk, "spot-prices", day_of(header, "300"))
+    found = upload(clerk, "spot-prices", day_of(header, "305"), check_only=True).json()
+    (curve,) = found["curves"]
+    assert (found["stored"], found["changed"], HourlyCurve.objects.count()) == (0, 1, 1)
+    assert (curve["version"], curve["changed_values"], curve["mean_price"]) == (2, 24, "305.00")

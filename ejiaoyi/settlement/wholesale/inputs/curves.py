@@ -124,8 +124,9 @@ def import_curves(
     *,
     only: CurveKind | None = None,
     options: Options = NO_OPTIONS,
+    check_only: bool = False,
 ) -> list[HourlyCurve]:
-    """Store a file, all or nothing, and return the versions that it made.
+    """Store a file, all or nothing, and return the versions that it made; with `check_only`, unsaved.
 
     `only` names the one curve to read, which a table with its times across the columns cannot say itself.
     """
@@ -161,6 +162,8 @@ def import_curves(
         for (key, owner), found in months.items()
         for month in sorted(found)
     }
+    if check_only:
+        return _new_versions(actor, feed, given, name, table.notes)
     return store_curves(actor, feed, given, file_name=name, notes=table.notes)
 
 
@@ -176,6 +179,17 @@ def store_curves(
     """Lay each month's hours over those stored, so that days can arrive one by one. None keeps an hour."""
     actor.require(feed.suppliers)
     lock_name(f"settlement-curves:{actor.market.pk}")
+    versions = _new_versions(actor, feed, given, file_name, notes)
+    HourlyCurve.objects.bulk_create(versions, batch_size=200)
+    audit.record_many(actor, gettext_noop("Settlement data imported"), versions, file=file_name)
+    for month in sorted({each.month for each in versions}):
+        note_change(actor, month)
+    return versions
+
+
+def _new_versions(
+    actor: Actor, feed: Feed, given: Mapping[Key, Sequence[int | None]], file_name: str, notes: Sequence[str]
+) -> list[HourlyCurve]:
     current = current_curves(actor.market).filter(month__in={key[0] for key in given}, kind__in=feed.kinds)
     stored = {(each.month, each.kind, each.participant_id): each for each in current}
     versions = []
@@ -198,11 +212,15 @@ def store_curves(
                     entered_at=actor.now,
                 )
             )
-    HourlyCurve.objects.bulk_create(versions, batch_size=200)
-    audit.record_many(actor, gettext_noop("Settlement data imported"), versions, file=file_name)
-    for month in sorted({each.month for each in versions}):
-        note_change(actor, month)
     return versions
+
+
+def replaced_hours(curve: HourlyCurve) -> int:
+    """In how many hours this version, saved or not, has another value than the one before it."""
+    same = {"market": curve.market_id, "month": curve.month, "kind": curve.kind}
+    before = HourlyCurve.objects.filter(**same, participant=curve.participant_id, version=curve.version - 1)
+    hours = before.values_list("hours", flat=True).first() or ()
+    return sum(old not in (None, new) for old, new in zip(hours, curve.hours, strict=False))
 
 
 @transaction.atomic
