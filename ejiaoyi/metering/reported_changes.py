@@ -14,6 +14,7 @@ from ejiaoyi.accounts.models.participants import Kind, Membership
 from ejiaoyi.accounts.standing import require_member
 from ejiaoyi.metering.holdings import ALL_ACCOUNTS_FOR
 from ejiaoyi.metering.models.supply_accounts import ReportedChange, SupplyAccount
+from ejiaoyi.metering.signals import report_changed
 from ejiaoyi.rules.parameters.membership import ACCOUNT_TRANSITION_DAYS
 from ejiaoyi.rules.refusal import Refusal
 
@@ -44,15 +45,18 @@ def report(
         "The grid company reports a change to your supply account %(number)s. Register it by %(day)s."
     )
     inbox.notify(actor, account.participant_id, message, subject=reported, number=account, day=due_date)
+    report_changed.send(ReportedChange, actor=actor, changed_date=changed_date)
     return reported
 
 
 @transaction.atomic
 def retract(actor: Actor, reported: ReportedChange, reason: str) -> ReportedChange:
     actor.require(REPORTERS | access.REGISTRAR)
-    if not reported_changes_for(actor).filter(pk=reported.pk, closed_at=None).update(closed_at=actor.now):
+    still_open = reported_changes_for(actor).filter(pk=reported.pk, closed_at=None)
+    if not still_open.update(closed_at=actor.now, is_retracted=True):
         raise Refusal("report_closed", _("This report is already closed."))
     audit.record(actor, gettext_noop("Report retracted"), reported, reason=reason)
+    report_changed.send(ReportedChange, actor=actor, changed_date=reported.changed_date)
     return reported
 
 

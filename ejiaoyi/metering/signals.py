@@ -9,3 +9,6 @@ visible_customers = Signal()
 
 Each receiver returns a `Q` over readings, built on `account__participant` and `month`, or None.
 """
+
+report_changed = Signal()
+"""Sent with `actor` and `changed_date` when a change to an account is reported, or the report retracted."""

@@ -14,6 +14,8 @@ class Account(StrEnum):
     RETAIL = "retail"
     """Between users and their retailer; nets to zero."""
     FALLBACK = "fallback"
+    TRANSITION = "transition"
+    """What an account's energy costs more or less while a change to it is not registered (Retail 15)."""
     CONTRACTS = "contracts"
     """Between the two sides of wholesale contracts; nets to zero but for rounding."""
     DEVIATION = "deviation"
@@ -48,6 +50,7 @@ LABELS = {
     Account.PARTICIPANT: gettext_noop("Participants' receivables and payables"),
     Account.RETAIL: gettext_noop("Retail contract clearing"),
     Account.FALLBACK: gettext_noop("Grid supply without a contract"),
+    Account.TRANSITION: gettext_noop("Price during a change of account"),
     Account.CONTRACTS: gettext_noop("Wholesale contract clearing"),
     Account.DEVIATION: gettext_noop("Deviation energy balance"),
     Account.ASSESSMENT: gettext_noop("Assessment charges"),

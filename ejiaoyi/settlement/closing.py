@@ -1,4 +1,4 @@
-"""The end of a run: the retailers' statements, then the allocation of the month's balances."""
+"""The end of a run: the statements that rest on others, then the allocation of the month's balances."""
 
 from ejiaoyi.accounts.actor import Actor
 from ejiaoyi.settlement import allocation, issuing, ledger
@@ -6,11 +6,15 @@ from ejiaoyi.settlement.drafts import Book, Flow
 from ejiaoyi.settlement.models.runs import Run, Wait
 from ejiaoyi.settlement.models.statements import Statement
 from ejiaoyi.settlement.retail.retailers import draft_retailers
+from ejiaoyi.settlement.retail.transition import draft_transitions
 
 
 def close_month(actor: Actor, run: Run) -> list[dict[str, int]]:
     """Returns the counts of each book. Balances stay where they are while any part of them is unknown."""
-    counts = [issuing.issue(actor, run, "retailers", Book.RETAILER, draft_retailers(run))]
+    counts = [
+        issuing.issue(actor, run, "retailers", Book.RETAILER, draft_retailers(run)),
+        issuing.issue(actor, run, "transitions", Book.RETAIL, draft_transitions(run)),
+    ]
     month = {"market": run.market, "month": run.month}
     if Wait.objects.filter(**month, book__in=(Book.WHOLESALE, Book.GREEN)).exists():
         return counts

@@ -131,3 +131,14 @@ class Waiting:
     """For programs and filters: `missing_readings`, `missing_price`, or another short name."""
     scope: str = ""
     retailer_id: int | None = None
+
+
+class Unready(Exception):
+    """Something that one statement needs is not there yet."""
+
+    def __init__(self, code: str, cause: Words) -> None:
+        super().__init__(code)
+        self.code, self.cause = code, cause
+
+    def waiting(self, participant_id: int, scope: str) -> Waiting:
+        return Waiting(participant_id=participant_id, scope=scope, code=self.code, cause=self.cause)

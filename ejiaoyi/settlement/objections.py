@@ -1,4 +1,4 @@
-"""Objecting to a draft statement, and the exchange's answer (Yangtze 99, 100)."""
+"""Objecting to a draft statement, and the exchange's answer (Yangtze 99 to 101)."""
 
 from django.db import transaction
 from django.utils.translation import gettext as _
@@ -9,12 +9,19 @@ from ejiaoyi.accounts.actor import Actor
 from ejiaoyi.accounts.locks import locked
 from ejiaoyi.accounts.models.logins import Role
 from ejiaoyi.rules import periods
-from ejiaoyi.rules.parameters.statements import OBJECTION_ANSWER_DAYS
+from ejiaoyi.rules.parameters.statements import FINAL_DAYS, OBJECTION_ANSWER_DAYS
 from ejiaoyi.rules.refusal import Forbidden, Refusal
 from ejiaoyi.settlement import checking, running
 from ejiaoyi.settlement.explaining import content_of
 from ejiaoyi.settlement.models.runs import Changed
-from ejiaoyi.settlement.models.statements import Closing, Objection, ObjectionStatus, Statement, Status
+from ejiaoyi.settlement.models.statements import (
+    PENDING_OBJECTIONS,
+    Closing,
+    Objection,
+    ObjectionStatus,
+    Statement,
+    Status,
+)
 
 ANSWERS = (ObjectionStatus.UPHELD, ObjectionStatus.REJECTED, ObjectionStatus.CARRIED)
 _NEXT = {
@@ -96,3 +103,21 @@ def answer(actor: Actor, objection: Objection, outcome: str, explanation: str) -
         number=statement.number,
     )
     return objection
+
+
+def carry_over_late(actor: Actor) -> None:
+    """Once final statements are due, an objection whose own time has run out no longer holds one back."""
+    if (final_days := actor.parameters.get(FINAL_DAYS)) is None:
+        return
+    overdue = Objection.objects.filter(
+        statement__market=actor.market, status__in=PENDING_OBJECTIONS, answer_due_at__lte=actor.now
+    )
+    for objection in overdue.select_related("statement").defer("statement__body"):
+        due_date = actor.working_days.add(periods.days_of(objection.statement.month)[-1], final_days)
+        # A correction comes after that day by its nature, and the first bill is not waiting for it.
+        if actor.today > due_date and not objection.statement.is_correction:
+            words = _(
+                "Not resolved by %(date)s, when final statements were due. A correction will follow it up."
+            )
+            explanation = f"{objection.answer}\n{words % {'date': due_date}}"
+            answer(actor, objection, ObjectionStatus.CARRIED, explanation)

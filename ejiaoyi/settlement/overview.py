@@ -18,7 +18,7 @@ from ejiaoyi.metering.queries import current_readings, open_in
 from ejiaoyi.rules import periods, units
 from ejiaoyi.rules.parameters.statements import ISSUE_DAYS
 from ejiaoyi.settlement.drafts import Book, Flow
-from ejiaoyi.settlement.models.runs import Run, Wait
+from ejiaoyi.settlement.models.runs import Run, RunStatus, Wait
 from ejiaoyi.settlement.models.statements import Objection, Statement
 from ejiaoyi.settlement.running import pending_changes
 
@@ -44,6 +44,12 @@ def month_to_settle(actor: Actor) -> tuple[date, date] | None:
     if not current_readings(actor.market).filter(month=month).exists():
         return None
     return month, actor.working_days.add(periods.days_of(month)[-1], actor.parameters[ISSUE_DAYS])
+
+
+def failed_months(actor: Actor) -> list[date]:
+    """Those whose latest run did not finish, so that only some of their statements are out."""
+    latest = Run.objects.filter(market=actor.market).order_by("month", "-number").distinct("month")
+    return [month for month, status in latest.values_list("month", "status") if status == RunStatus.FAILED]
 
 
 def history_chart(actor: Actor) -> str:

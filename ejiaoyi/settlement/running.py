@@ -55,7 +55,7 @@ def start_run(actor: Actor, month: date, reason: str = "") -> Run:
         raise Refusal(
             "reason_needed",
             _("%(month)s is settled already. Give a reason to settle it again: participants will see it."),
-            article=qinghai(152),
+            article=actor.cite(qinghai(152), yangtze(98)),
             field="reason",
             month=periods.format_month(month),
         )
@@ -63,7 +63,7 @@ def start_run(actor: Actor, month: date, reason: str = "") -> Run:
         market=actor.market,
         month=month,
         number=last.number + 1 if last else 1,
-        reason=reason.strip(),
+        reason=reason.strip() or (last.reason if last and last.status == RunStatus.FAILED else ""),
         parameter_values=actor.parameters_on(month).snapshot(),
         started_at=actor.now,
     )
@@ -105,7 +105,7 @@ class SettleMonth(JobType):
     def run(self, chunk: Any) -> dict[str, int]:
         run, source, ids = self._run(), SOURCES[chunk["source"]], chunk["participants"]
         settling = Settling(self.actor, run.market, run.month, run.parameters, run.pk, ids)
-        drafted = source.draft(settling) if ids != [] else ()
+        drafted = source.draft_or_hold(settling) if ids != [] else ()
         covered = None if ids is None else ids + chunk["former"]
         return issuing.issue(self.actor, run, source.name, source.book, drafted, covered)
 
@@ -119,9 +119,11 @@ class SettleMonth(JobType):
         return dict(counts)
 
     def failed(self, refusal: Refusal) -> None:
-        """What finished steps issued stays: it is right, and the next run adds the rest."""
+        """What finished steps issued stays: it is right, and the next run adds the rest, for its reasons."""
         run = self._run()
         Run.objects.filter(pk=run.pk).update(status=RunStatus.FAILED, finished_at=self.actor.now)
+        for change in run.changes.all():
+            note_change(self.actor, run.month, Changed(change.what))
         audit.record(self.actor, gettext_noop("Settlement failed"), run, reason=str(refusal))
 
 

@@ -1,4 +1,5 @@
 import io
+from dataclasses import replace
 from datetime import date
 from decimal import Decimal
 from types import SimpleNamespace
@@ -9,10 +10,16 @@ from django.db.models import Sum
 from pypdf import PdfReader
 
 from ejiaoyi.accounts import jobs
+from ejiaoyi.accounts.actor import Actor
+from ejiaoyi.accounts.membership.declarations import DeclaredUnit
+from ejiaoyi.accounts.membership.units import UnitChange
 from ejiaoyi.accounts.models.resources import GeneratingUnit
+from ejiaoyi.disclosure import prices
+from ejiaoyi.disclosure.models.prices import Series
 from ejiaoyi.documents import seals
 from ejiaoyi.packages.terms import Green, Source, SourceShare
 from ejiaoyi.settlement import ledger, sources
+from ejiaoyi.settlement.explaining import content_of
 from ejiaoyi.settlement.green import adjusting, chain, full_tracing, matching
 from ejiaoyi.settlement.green.matching import Pair
 from ejiaoyi.settlement.green.tracing import Swap
@@ -360,3 +367,29 @@ def test_pages_show_each_party_its_own_and_the_user_its_sealed_statement(yunnan)
     text = "".join(page.extract_text() for page in PdfReader(io.BytesIO(pdf)).pages)
     assert all(words in text for words in ("40.00", "upper", yunnan.green.number))
     assert seals.verify(pdf).verdict.name == "GENUINE"
+
+
+def test_a_new_mechanism_share_leaves_earlier_months_as_they_were(market):
+    plant, buyer = metered(market, "plant", 100), metered(market, "user", 100)
+    array = unit(plant, "array", source="solar", mechanism_share=Decimal("0.2"))
+    contract(plant, buyer, 100)
+    for share in ("0.5", "0.6"):
+        array.refresh_from_db()
+        old = DeclaredUnit.of(array)
+        change = UnitChange(replace(old, mechanism_share=Decimal(share)), array.pk, old)
+        change.take_effect(official(market), plant)
+    settle(market, FEBRUARY)
+    assert yuan_of(plant) == [80 * 30]
+    array.refresh_from_db()
+    assert array.mechanism_share_in(date(2027, 3, 1)) == Decimal("0.6")
+
+
+def test_a_subsidised_projects_premium_is_shown_beside_the_total(market):
+    plant, buyer = metered(market, "plant", 100), metered(market, "user", 100)
+    unit(plant, "early", 3000, is_subsidised=True)
+    unit(plant, "late", 1000)
+    contract(plant, buyer, 100)
+    prices.publish(Actor.system(market), Series.BENCHMARK, FEBRUARY, average=310_00)
+    settle(market, FEBRUARY)
+    assert yuan_of(plant) == [100 * 30]
+    assert content_of(statement_of(plant)).memo[-1].value == 75 * (300_00 + 30_00 - 310_00)

@@ -214,6 +214,7 @@ class DeclaredUnit(Declaration):
     mechanism_share: Decimal = Decimal(0)
     commercial_date: date | None = None
     retired_date: date | None = None
+    is_subsidised: bool = False
 
     def check(self, actor: Actor, kind: str) -> None:
         _require_capacity(self.capacity_kw)
@@ -253,6 +254,7 @@ class DeclaredUnit(Declaration):
             (_("Project code in the renewables register"), self.project_code),
             (_("Captive plant"), self.is_captive and _("Yes")),
             (_("Mechanism share (per cent)"), self.mechanism_share and plain(self.mechanism_share * 100)),
+            (_("Draws the national renewables subsidy"), self.is_subsidised and _("Yes")),
             (_("Connected to the grid on"), self.connected_date),
             (_("In commercial operation from"), self.commercial_date),
             (_("Retired on"), self.retired_date),

@@ -42,7 +42,10 @@ FIELD_KINDS: dict[str, tuple[Kind, ...]] = {
     "tariff": (Kind.USER,),
     "is_resupplied": (Kind.USER,),
     "storage_mwh": (Kind.STORAGE,),
-    **dict.fromkeys(("source", "siting", "mechanism_percent", "project_code", "is_captive"), (Kind.PLANT,)),
+    **dict.fromkeys(
+        ("source", "siting", "mechanism_percent", "project_code", "is_captive", "is_subsidised"),
+        (Kind.PLANT,),
+    ),
 }
 """The fields that only some kinds of participant fill in."""
 
@@ -213,6 +216,7 @@ class UnitFields(forms.Form):
         required=False,
         help_text=_("Needed to sell green power."),
     )
+    is_subsidised = forms.BooleanField(label=_("Draws the national renewables subsidy"), required=False)
     is_captive = forms.BooleanField(label=_("Captive plant"), required=False)
 
     def show_unit(self, unit: DeclaredUnit) -> None:
@@ -235,6 +239,7 @@ class UnitFields(forms.Form):
             account_number=account_number,
             project_code=given.get("project_code", ""),
             is_captive=given.get("is_captive", False),
+            is_subsidised=given.get("is_subsidised", False),
             mechanism_share=(given.get("mechanism_percent") or Decimal(0)) / 100,
             commercial_date=given["commercial_date"],
             retired_date=given.get("retired_date"),

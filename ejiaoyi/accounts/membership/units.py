@@ -67,6 +67,12 @@ class UnitChange(Matter):
 
     def take_effect(self, actor: Actor, participant: Participant) -> None:
         unit = GeneratingUnit(pk=self.unit_id, participant=participant, **self.new.values)
+        if self.unit_id:
+            # A new share counts from this month, so that settling an earlier one again does not use it.
+            old = participant.units.get(pk=self.unit_id)
+            unit.earlier_mechanism_shares = old.earlier_mechanism_shares
+            if old.mechanism_share != unit.mechanism_share:
+                unit.earlier_mechanism_shares.setdefault(actor.month.isoformat(), str(old.mechanism_share))
         unit.save()
         _update_totals(participant)
         audit.record(actor, gettext_noop("Unit registered or changed"), unit)

@@ -1,3 +1,4 @@
+from datetime import date
 from decimal import Decimal
 
 from django.contrib.postgres.constraints import ExclusionConstraint
@@ -43,6 +44,12 @@ class GeneratingUnit(models.Model):
         default=Decimal(0),
         help_text="The share of its output, 0 to 1, under the renewables price mechanism (Qinghai 164).",
     )
+    earlier_mechanism_shares = models.JSONField(
+        default=dict, db_default={}, blank=True, help_text="By the first month in which each no longer held."
+    )
+    is_subsidised = models.BooleanField(
+        default=False, db_default=False, help_text="It draws the national renewables subsidy."
+    )
     connected_date = models.DateField()
     commercial_date = models.DateField(null=True, blank=True, help_text="None while it is commissioning.")
     retired_date = models.DateField(
@@ -61,6 +68,10 @@ class GeneratingUnit(models.Model):
 
     def __str__(self) -> str:
         return self.name
+
+    def mechanism_share_in(self, month: date) -> Decimal:
+        ended = sorted(end for end in self.earlier_mechanism_shares if end > month.isoformat())
+        return Decimal(self.earlier_mechanism_shares[ended[0]]) if ended else self.mechanism_share
 
 
 class Aggregation(models.TextChoices):

@@ -50,6 +50,7 @@ class Units(Resource[GeneratingUnit]):
         ),
         col.Code("account_number", _("Metered by supply account")),
         col.Code("project_code", _("Project code in the renewables register")),
+        col.Flag("is_subsidised", _("Draws the national renewables subsidy")),
         col.Flag("is_captive", _("Captive plant")),
     ]
     filters = [

@@ -57,6 +57,7 @@ class ReportedChange(models.Model):
     due_date = models.DateField(help_text="The last day of the transition period.")
     remark = models.TextField(blank=True)
     closed_at = models.DateTimeField(null=True, blank=True, help_text="When it was registered or retracted.")
+    is_retracted = models.BooleanField(default=False, db_default=False)
     is_chased = models.BooleanField(default=False, help_text="Everyone has been told that it is overdue.")
 
     def __str__(self) -> str:

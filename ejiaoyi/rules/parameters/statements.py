@@ -36,6 +36,16 @@ ISSUE_DAYS: Parameter[int] = Parameter(
     at_least="1",
     at_most="30",
 )
+FINAL_DAYS: Parameter[int] = Parameter(
+    "statement_final_days",
+    gettext_noop("Final statements are due this long after the month"),
+    Unit.WORKING_DAYS,
+    yangtze(101),
+    by_rulebook={Rulebook.YANGTZE: "8"},
+    at_least="1",
+    at_most="30",
+    rulebooks=(Rulebook.YANGTZE,),
+)
 
 ALLOCATIONS = {
     "grid": gettext_noop("Carried by the grid company"),

@@ -15,6 +15,7 @@ from ejiaoyi.metering.packing import Direction
 from ejiaoyi.metering.queries import EXPECTED_KINDS
 from ejiaoyi.packages.terms import Product as RetailProduct
 from ejiaoyi.settlement.models.green import Match, RetailMatching
+from ejiaoyi.settlement.wholesale.formulas.exact import weighted_price
 from ejiaoyi.wholesale.kinds import Product
 from ejiaoyi.wholesale.queries import current_months, deliveries_of
 from ejiaoyi.wholesale.slots import Side
@@ -33,6 +34,8 @@ class GreenContract:
     """The buyer's users that the contract itself names (Qinghai 122)."""
     resource_ids: tuple[int, ...]
     """The seller's aggregated projects (Qinghai 123)."""
+    energy_price: int
+    """The mean of what the seller gets for the energy itself."""
 
 
 def green_contracts(
@@ -51,6 +54,7 @@ def green_contracts(
             each.shortfall_price,
             {share.holder_id: share.volume_wh for share in each.users},
             tuple(share.holder_id for share in each.projects),
+            weighted_price(each.sent_wh.ravel(), each.sending_prices.ravel()) or 0,
         )
         for each in deliveries_of(market, rows)
         if each.side is Side.BUY and each.counterparty_id is not None and each.volume_wh

@@ -4,6 +4,8 @@ from collections import Counter, defaultdict
 from collections.abc import Iterator
 from dataclasses import replace
 
+from ejiaoyi.disclosure import prices
+from ejiaoyi.disclosure.models.prices import Series
 from ejiaoyi.metering.models.readings import Reading
 from ejiaoyi.metering.packing import Direction
 from ejiaoyi.packages.terms import Product
@@ -32,14 +34,15 @@ def draft_green(settling: Settling) -> Iterator[StatementDraft | Waiting]:
         words = Text(gettext_noop("Tracing %(number)s"), number=tracing.number)
         evidence = [Evidence(words, "tracings", tracing.pk)]
     readings = _readings(green)
+    benchmark = prices.latest(settling.market, Series.BENCHMARK, settling.month)
     yield from green.waiting.values()
-    for draft in (*_sellers(green), *_buyers(green)):
+    for draft in (*_sellers(green, benchmark.average if benchmark else None), *_buyers(green)):
         if draft.participant_id not in green.waiting:
             count = certificates[draft.participant_id]
             memo = [Figure(gettext_noop("Green certificates to transfer"), count)] if count else []
             yield replace(
                 draft,
-                memo=memo,
+                memo=[*memo, *draft.memo],
                 evidence=[*draft.evidence, *readings[draft.participant_id, draft.flow], *evidence],
             )
 
@@ -57,7 +60,7 @@ def _readings(green: GreenMonth) -> defaultdict[tuple[int, Flow], list[Evidence]
     return found
 
 
-def _sellers(green: GreenMonth) -> Iterator[StatementDraft]:
+def _sellers(green: GreenMonth, benchmark_price: int | None) -> Iterator[StatementDraft]:
     sold: defaultdict[int, list[Leg]] = defaultdict(list)
     for leg in green.legs:
         sold[leg.contract.seller_id].append(leg)
@@ -69,6 +72,7 @@ def _sellers(green: GreenMonth) -> Iterator[StatementDraft]:
             volume_wh=sum(leg.outcome.settled_wh for leg in legs),
             lines=[lines.value_line(green, legs, True), *lines.compensation_lines(green, legs, True)],
             cases=[lines.value_case(green, legs)],
+            memo=lines.subsidy_memo(green, legs, benchmark_price),
             scope="sold" if seller_id in buyers else "",
             scope_label=gettext_noop("As seller") if seller_id in buyers else "",
         )
@@ -121,12 +125,12 @@ def _price(green: GreenMonth, consumed: Consumed) -> int:
     """A user with no green power package has agreed to no price, so its retailer bears the cost."""
     contract = consumed.contract
     source = green.parties[contract.seller_id].source
-    prices = [
+    agreed = [
         each.terms.green.environmental_price(contract.price, source)
         for each in green.packages.get(consumed.user_id, ())
         if each.terms.green and each.terms.product is Product.GREEN_POWER
     ]
-    return max(prices, default=0)
+    return max(agreed, default=0)
 
 
 def _certificate_items(green: GreenMonth) -> _Items:

@@ -7,7 +7,7 @@ from ejiaoyi.marketplace.queries import MonthContract
 from ejiaoyi.rules.articles import Article, Basis, retail, yunnan_green
 from ejiaoyi.rules.parameters.green import LEAST_OF_THREE
 from ejiaoyi.rules.text import gettext_noop
-from ejiaoyi.rules.units import amount_fen, json_mwh, json_yuan
+from ejiaoyi.rules.units import amount_fen, divide, json_mwh, json_yuan
 from ejiaoyi.settlement.chart_of_accounts import Account
 from ejiaoyi.settlement.drafts import Evidence, Line
 from ejiaoyi.settlement.green.contracts import GreenContract
@@ -104,6 +104,31 @@ def value_case(green: GreenMonth, legs: Sequence[Leg]) -> dict[str, Any]:
         "generated_mwh": {key: json_mwh(each.generated_wh) for key, each in outcomes.items()},
         "consumed_mwh": {key: json_mwh(each.consumed_wh) for key, each in outcomes.items()},
     }
+
+
+def subsidy_memo(green: GreenMonth, legs: Sequence[Leg], benchmark_price: int | None) -> list[Figure]:
+    """What a seller's subsidised projects earn above the coal benchmark (Yunnan green 35).
+
+    Whoever pays the national subsidy deducts it, so it is no part of the statement's total.
+    """
+    projects = green.projects[legs[0].contract.seller_id]
+    subsidised_wh = sum(each.eligible_wh for each in projects if each.is_subsidised)
+    if not subsidised_wh:
+        return []
+    label = gettext_noop("Premium over the coal benchmark, to be deducted from the national subsidy")
+    if benchmark_price is None:
+        return [Figure(label, Text(gettext_noop("The month's benchmark price has not been published")))]
+    premium_fen = sum(
+        amount_fen(
+            leg.outcome.settled_wh, max(0, leg.contract.energy_price + leg.contract.price - benchmark_price)
+        )
+        for leg in legs
+    )
+    deducted_fen = divide(premium_fen * subsidised_wh, sum(each.eligible_wh for each in projects))
+    return [
+        Figure(gettext_noop("Coal-fired benchmark price"), benchmark_price, Measure.PRICE),
+        Figure(label, deducted_fen, Measure.MONEY),
+    ]
 
 
 def compensation_lines(green: GreenMonth, legs: Sequence[Leg], is_seller: bool) -> list[Line]:

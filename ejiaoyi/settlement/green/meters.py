@@ -53,6 +53,7 @@ class Project:
     source: str
     output_wh: int
     mechanism_share: Decimal = Decimal(0)
+    is_subsidised: bool = False
 
     @property
     def eligible_wh(self) -> int:
@@ -86,7 +87,8 @@ def projects_of(outputs_wh: dict[int, int], month: date) -> dict[int, list[Proje
                 unit.project_code,
                 unit.source or plant.source or UNSPECIFIED,
                 part_wh,
-                unit.mechanism_share,
+                unit.mechanism_share_in(month),
+                unit.is_subsidised,
             )
             for unit, part_wh in zip(own, parts, strict=True)
         ]

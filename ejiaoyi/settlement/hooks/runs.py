@@ -13,8 +13,9 @@ from ejiaoyi.accounts.models.participants import Participant
 from ejiaoyi.accounts.signals import exit_obstacles
 from ejiaoyi.disclosure.models.prices import PublishedPrice
 from ejiaoyi.disclosure.prices import price_published
-from ejiaoyi.metering.signals import readings_changed
-from ejiaoyi.settlement import checking, daily, running
+from ejiaoyi.metering.signals import readings_changed, report_changed
+from ejiaoyi.rules.periods import month_of
+from ejiaoyi.settlement import checking, daily, objections, running
 from ejiaoyi.settlement.drafts import Book
 from ejiaoyi.settlement.models.runs import Changed, Run, RunStatus, Wait
 from ejiaoyi.settlement.models.statements import Statement, Status
@@ -23,15 +24,25 @@ from ejiaoyi.settlement.sources import Source, register
 
 _ANNOUNCED_AT_ONCE = 10_000
 
-register(Source("retail", Book.RETAIL, users.draft_users, users.retail_users, users.STEP_SIZE))
+register(
+    Source("retail", Book.RETAIL, users.draft_users, users.retail_users, users.STEP_SIZE, users.retailers_of)
+)
 register(Source(off_contract.PENALTY_SOURCE, Book.RETAIL, off_contract.draft_penalties))
 daily.clears_daily(days.clear_retail_days)
 duty(checking.lapse_due)
+duty(objections.carry_over_late)
 
 
 @receiver(readings_changed)
 def _note_readings(actor: Actor, month: date, **_others: Any) -> None:
     running.note_change(actor, month, Changed.READINGS)
+
+
+@receiver(report_changed)
+def _note_reported_change(actor: Actor, changed_date: date, **_others: Any) -> None:
+    settled = Run.objects.filter(market=actor.market, month__gte=month_of(changed_date))
+    for month in settled.dates("month", "month"):
+        running.note_change(actor, month)
 
 
 @receiver(price_published)

@@ -41,7 +41,11 @@ def months_and_objections(actor: Actor) -> Iterator[Todo]:
         month, due_date = format_month(unsettled[0]), unsettled[1]
         url = f"/settlement-runs/start/?month={month}"
         yield Todo(_("Settle %(month)s") % {"month": month}, url, due_date, is_urgent=due_date < actor.today)
-    for stale in running.pending_changes(actor).dates("month", "month"):
+    failed = overview.failed_months(actor)
+    for month in map(format_month, failed):
+        text = _("Settle %(month)s again: its last run failed") % {"month": month}
+        yield Todo(text, f"/settlement-runs/start/?month={month}", is_urgent=True)
+    for stale in running.pending_changes(actor).exclude(month__in=failed).dates("month", "month"):
         month = format_month(stale)
         text = _("Settle %(month)s again: its data has changed") % {"month": month}
         yield Todo(text, f"/settlement-runs/start/?month={month}")

@@ -1,6 +1,8 @@
 """The energy that a retail user is billed for, or the reason why it is not known yet."""
 
-from ejiaoyi.metering.queries import MonthLoad
+from collections.abc import Sequence
+
+from ejiaoyi.metering.queries import Gap, MonthLoad
 from ejiaoyi.rules.splitting import split
 from ejiaoyi.rules.text import gettext_noop
 from ejiaoyi.settlement.drafts import Waiting
@@ -22,14 +24,16 @@ def billed_wh(load: MonthLoad, *, by_hour: bool) -> list[int] | None:
     return hours if sum(hours) == load.total_wh else split(load.total_wh, hours)
 
 
+def missing_readings(gaps: Sequence[Gap]) -> Text:
+    accounts = ", ".join(gap.account for gap in gaps[:_ACCOUNTS_NAMED])
+    return Text(
+        gettext_noop("Readings are missing for %(hours)s hours of supply account %(accounts)s."),
+        hours=sum(gap.missing_hours for gap in gaps),
+        accounts=accounts + ("…" if len(gaps) > _ACCOUNTS_NAMED else ""),
+    )
+
+
 def awaiting_readings(user_id: int, retailer_id: int | None, load: MonthLoad) -> Waiting:
-    if load.gaps:
-        accounts = ", ".join(gap.account for gap in load.gaps[:_ACCOUNTS_NAMED])
-        cause = Text(
-            gettext_noop("Readings are missing for %(hours)s hours of supply account %(accounts)s."),
-            hours=sum(gap.missing_hours for gap in load.gaps),
-            accounts=accounts + ("…" if len(load.gaps) > _ACCOUNTS_NAMED else ""),
-        )
-    else:
-        cause = Text(gettext_noop("The user has no supply account open in this month."))
+    no_account = gettext_noop("The user has no supply account open in this month.")
+    cause = missing_readings(load.gaps) if load.gaps else no_account
     return Waiting(participant_id=user_id, retailer_id=retailer_id, cause=cause)

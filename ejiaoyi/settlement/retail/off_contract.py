@@ -20,6 +20,7 @@ from ejiaoyi.settlement.sources import Settling
 from ejiaoyi.settlement.wording import Column, Figure, Measure, Table, Text
 
 PENALTY_SOURCE = "penalties"
+NO_AGENCY_PRICE = gettext_noop("The grid company's agency purchase price has not been published.")
 _FALLBACK_COLUMNS = (
     Column(gettext_noop("Hour of the day")),
     Column(gettext_noop("Metered energy"), Measure.ENERGY),
@@ -40,8 +41,7 @@ def draft_fallback(
         yield awaiting_readings(user_id, None, load)
         return
     if agency is None:
-        cause = gettext_noop("The grid company's agency purchase price has not been published.")
-        yield Waiting(participant_id=user_id, cause=cause, code="missing_price")
+        yield Waiting(participant_id=user_id, cause=NO_AGENCY_PRICE, code="missing_price")
         return
     factor = settling.parameters[FALLBACK_FACTOR]
     charged = [units.scale(price, factor) for price in (agency.by_hour if by_hour else [agency.average])]

@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 from django.db.models import Count, Q
 
-from ejiaoyi.accounts.models.participants import Kind
-from ejiaoyi.rules.articles import qinghai, retail
+from ejiaoyi.accounts.models.participants import Kind, Participant
+from ejiaoyi.rules.articles import retail
 from ejiaoyi.rules.text import gettext_noop
 from ejiaoyi.settlement.chart_of_accounts import Account
 from ejiaoyi.settlement.drafts import Book, Evidence, Flow, Line, StatementDraft, Waiting
@@ -17,6 +17,8 @@ from ejiaoyi.settlement.retail.off_contract import PENALTY_SOURCE
 from ejiaoyi.settlement.wording import Column, Figure, Measure, Table, Text, Words
 
 _COST_BOOKS = (Book.WHOLESALE, Book.GREEN)
+_COST_UNKNOWN = gettext_noop("Known once its wholesale and environmental value statements are issued")
+_NOT_NETTED = gettext_noop("None: a retailer that runs a distribution network settles its two sides in full")
 _CUSTOMER = Column(gettext_noop("Retail user"))
 _AMOUNT = Column(gettext_noop("Amount"), Measure.MONEY)
 
@@ -50,6 +52,9 @@ def draft_retailers(run: Run) -> Iterator[StatementDraft | Waiting]:
     ):
         costs[statement.participant_id].append(statement)
     cost_unknown = set(waits.filter(of_retailers, book__in=_COST_BOOKS).values_list("participant", flat=True))
+    distributors = Participant.objects.filter(market=run.market, kind=Kind.RETAILER, runs_distribution=True)
+    no_margin = dict.fromkeys(cost_unknown, _COST_UNKNOWN)
+    no_margin |= dict.fromkeys(distributors.values_list("pk", flat=True), _NOT_NETTED)
 
     for retailer_id in sorted({*sales, *costs, *unbilled}):
         if retailer_id in unbilled:
@@ -57,28 +62,28 @@ def draft_retailers(run: Run) -> Iterator[StatementDraft | Waiting]:
             cause = Text(words, count=unbilled[retailer_id])
             yield Waiting(participant_id=retailer_id, cause=cause, code="waiting_for_users")
         else:
-            yield _draft(retailer_id, sales[retailer_id], costs[retailer_id], retailer_id not in cost_unknown)
+            yield _draft(retailer_id, sales[retailer_id], costs[retailer_id], no_margin.get(retailer_id))
 
 
 def _draft(
-    retailer_id: int, sales: Sequence[_Sale], costs: Sequence[Statement], is_cost_known: bool
+    retailer_id: int, sales: Sequence[_Sale], costs: Sequence[Statement], no_margin: str | None
 ) -> StatementDraft:
+    """`no_margin` says why the statement shows none."""
     lines = _lines(sales)
     revenue_fen = sum(line.amount_fen for line in lines)
     cost_fen = dict.fromkeys(_COST_BOOKS, 0)
     for statement in costs:
         cost_fen[Book(statement.book)] += Flow(statement.flow).sign * statement.total_fen
-    margin_fen = revenue_fen - sum(cost_fen.values()) if is_cost_known else None
+    margin_fen = revenue_fen - sum(cost_fen.values()) if no_margin is None else None
     memo = [Figure(gettext_noop("Retail revenue"), revenue_fen, Measure.MONEY)]
-    if is_cost_known:
+    if no_margin is None:
         memo.append(Figure(gettext_noop("Less wholesale cost"), cost_fen[Book.WHOLESALE], Measure.MONEY))
         if cost_fen[Book.GREEN]:
             label = gettext_noop("Less net cost of environmental value")
             memo.append(Figure(label, cost_fen[Book.GREEN], Measure.MONEY))
         memo.append(Figure(gettext_noop("Retailer's margin"), margin_fen, Measure.MONEY))
     else:
-        remark = Text(gettext_noop("Known once its wholesale and environmental value statements are issued"))
-        memo.append(Figure(gettext_noop("Retailer's margin"), remark))
+        memo.append(Figure(gettext_noop("Retailer's margin"), Text(no_margin)))
     words = gettext_noop("Statement %(number)s")
     return StatementDraft(
         participant_id=retailer_id,
@@ -100,7 +105,7 @@ def _lines(sales: Sequence[_Sale]) -> list[Line]:
             subject=gettext_noop("Users' energy charges"),
             amount_fen=sum(amount_fen for _name, _wh, amount_fen in energy),
             account=Account.RETAIL,
-            article=qinghai(161),
+            article=retail(77),
             formula=Text(
                 gettext_noop("The sum of the energy charges on %(count)s users' statements"),
                 count=len(energy),

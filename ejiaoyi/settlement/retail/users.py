@@ -41,6 +41,11 @@ def retail_users(market: Market, month: date) -> list[int]:
     return [user_id for user_id, mode in modes.items() if mode in (Mode.RETAIL, Mode.FALLBACK)]
 
 
+def retailers_of(settling: Settling) -> dict[int, int]:
+    contracts = marketplace.contracts_in_month(settling.market, settling.month, settling.participant_ids)
+    return {each.user_id: each.retailer_id for each in contracts}
+
+
 def draft_users(settling: Settling) -> Iterator[Prepared | StatementDraft | Waiting]:
     user_ids, month = list(settling.participant_ids or ()), settling.month
     held: dict[int, list[marketplace.MonthContract]] = defaultdict(list)

@@ -1,5 +1,6 @@
 """From draft to final, and what a later change does. The clock starts on Friday 5 March."""
 
+from dataclasses import replace
 from datetime import date
 
 import pytest
@@ -10,12 +11,17 @@ from ejiaoyi.accounts.models.logins import Role
 from ejiaoyi.accounts.signals import exit_obstacles, obstacles_from
 from ejiaoyi.disclosure.models.prices import Series
 from ejiaoyi.marketplace.models.contracts import ContractMonth
+from ejiaoyi.rules.refusal import Refusal
 from ejiaoyi.settlement import billing, checking, explaining, objections, running
+from ejiaoyi.settlement.hooks import todos
+from ejiaoyi.settlement.models.runs import Wait
 from ejiaoyi.settlement.models.statements import Statement
-from tests.factories import make_market, official, staff_of
-from tests.settlement.factories import assert_balanced, assert_reproduces, statement_of
+from ejiaoyi.settlement.sources import SOURCES
+from tests.factories import make_market, make_participant, official, staff_of
+from tests.settlement.factories import assert_balanced, assert_reproduces, settle, statement_of
 from tests.settlement.retail_month import FEBRUARY, RetailMonth
 from tests.support import race, refused
+from tests.wholesale.contract_factories import make_contract as make_wholesale_contract
 
 
 @pytest.fixture
@@ -179,3 +185,53 @@ def test_of_a_confirmation_and_an_objection_at_once_one_wins(retail_only):
     )
     assert [getattr(each, "code", None) for each in results].count("wrong_status") == 1
     assert (statement_of(actor.own).status, statement.objections.count()) in [("final", 0), ("objected", 1)]
+
+
+def refusing(monkeypatch, name, is_at_fault):
+    source = SOURCES[name]
+
+    def draft(settling):
+        yield from source.draft(settling)
+        if is_at_fault(settling.participant_ids):
+            raise Refusal("odd_terms", "These terms cannot be priced.")
+
+    monkeypatch.setitem(SOURCES, name, replace(source, draft=draft))
+
+
+def test_a_refusal_holds_back_only_whoever_causes_it_and_their_retailer(shop, monkeypatch):
+    users = [shop.user() for _each in range(5)]
+    with monkeypatch.context() as patch:
+        refusing(patch, "retail", lambda ids: users[3].pk in ids)
+        run = shop.settle()
+    assert (run.issued, run.waiting) == (4, 2)
+    assert "These terms cannot be priced." in Wait.objects.get(participant=users[3], code="odd_terms").cause
+    assert Wait.objects.get(participant=shop.retailer).code == "waiting_for_users"
+    assert (shop.settle().issued, Wait.objects.count()) == (2, 0)
+    assert_balanced(shop.market, FEBRUARY)
+
+
+def test_a_failed_run_stays_on_the_clerks_list_and_hands_its_reasons_on(shop, user, monkeypatch):
+    clerk = official(shop.market, Role.CLERK)
+    shop.read(user, 90)
+    with monkeypatch.context() as patch, jobs.without_broker():
+        refusing(patch, "penalties", lambda _ids: True)
+        running.start_run(clerk, FEBRUARY, "The meter ran fast")
+        jobs.run_pending()
+    assert [todo.is_urgent for todo in todos.months_and_objections(clerk)] == [True]
+    run = shop.settle()
+    assert (run.reason, run.changes.get().what) == ("The meter ran fast", "readings")
+    assert not list(todos.months_and_objections(clerk))
+
+
+def test_a_yangtze_objection_is_carried_over_after_the_eighth_working_day(db, clock):
+    market = make_market("yangtze")
+    plant, buyer = make_participant(market, "plant"), make_participant(market, "grid")
+    make_wholesale_contract(plant, buyer, FEBRUARY, 1_000_000, 300_00)
+    settle(market, FEBRUARY)
+    objection = objections.raise_objection(staff_of(plant), statement_of(plant), "Too little")
+    for now, status in (("2027-03-10 23:59:59", "objected"), ("2027-03-11 00:00", "final")):
+        clock.set(now)
+        duties.perform_duties(market)
+        assert statement_of(plant).status == status
+    objection.refresh_from_db()
+    assert objection.status == "carried"

@@ -1,5 +1,6 @@
 """Retail statements, against amounts worked out by hand."""
 
+from datetime import date
 from decimal import Decimal
 
 import numpy as np
@@ -9,10 +10,11 @@ from ejiaoyi.accounts.actor import Actor
 from ejiaoyi.accounts.models.participants import Kind
 from ejiaoyi.disclosure.models.prices import Series
 from ejiaoyi.marketplace import termination
+from ejiaoyi.metering import reported_changes
 from ejiaoyi.metering.queries import MonthLoad
 from ejiaoyi.metering.storing import store_month
 from ejiaoyi.packages.terms import Green
-from ejiaoyi.rules.periods import add_months
+from ejiaoyi.rules.periods import add_months, at
 from ejiaoyi.settlement import explaining
 from ejiaoyi.settlement.models.runs import Wait
 from ejiaoyi.settlement.models.statements import Statement
@@ -219,3 +221,44 @@ def test_the_delivered_price_is_shown_only_with_every_tariff(shop):
     parts = ShownStatement(staff_of(user), statement_of(user)).delivered
     assert [part.price for part in parts] == [310_00, 77_50, 80_00, 12_00, 22_00, 501_50]
     assert parts[-1].amount_fen == 50150_00
+
+
+def test_a_retailer_that_runs_a_network_is_not_settled_on_a_margin(shop):
+    shop.retailer.runs_distribution = True
+    shop.retailer.save()
+    shop.user()
+    shop.settle()
+    own = statement_of(shop.retailer, "retailer")
+    assert (own.total_fen, own.margin_fen) == (100 * 310_00, None)
+
+
+def reported(user, changed_date):
+    grid = staff_of(make_participant(user.market, Kind.GRID))
+    return grid, reported_changes.report(grid, user.supply_accounts.get(), "split", changed_date)
+
+
+def test_an_unregistered_change_is_priced_at_the_average_and_then_at_the_fallback(shop):
+    user = shop.user(672, 672)
+    shop.settle()
+    grid, change = reported(user, date(2027, 1, 11))
+    shop.settle()
+    assert Wait.objects.get(participant=user).code == "missing_price"
+    shop.publish(Series.GRID_AGENCY, 400)
+    shop.settle()
+    # The thirty days end on 10 February. The user has been charged 310 yuan/MWh.
+    assert amounts(statement_of(user, source="transitions")) == [240 * -10_00, 432 * 290_00]
+    assert statement_of(user, source="retail").revision == statement_of(shop.retailer).revision == 1
+    assert_balanced(shop.market, FEBRUARY)
+    reported_changes.retract(grid, change, "Another account")
+    shop.settle()
+    assert statement_of(user, source="transitions").total_fen == 0
+    assert_balanced(shop.market, FEBRUARY)
+
+
+def test_the_contracts_price_returns_on_the_day_that_a_change_is_registered(shop):
+    user = shop.user(672, 672)
+    _grid, change = reported(user, date(2027, 2, 10))
+    change.closed_at = at(date(2027, 2, 13))
+    change.save()
+    shop.settle()
+    assert amounts(statement_of(user, source="transitions")) == [72 * -10_00]

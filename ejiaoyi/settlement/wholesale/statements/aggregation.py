@@ -13,11 +13,11 @@ from ejiaoyi.metering.packing import Direction
 from ejiaoyi.rules.articles import chongqing, qinghai
 from ejiaoyi.rules.text import gettext_noop
 from ejiaoyi.settlement.chart_of_accounts import Account
-from ejiaoyi.settlement.drafts import Flow, Line, StatementDraft, Waiting
+from ejiaoyi.settlement.drafts import Flow, Line, StatementDraft, Unready, Waiting
 from ejiaoyi.settlement.sources import Settling
 from ejiaoyi.settlement.wholesale.statements.energy_lines import AMOUNT, PRICE, VOLUME, product_line
 from ejiaoyi.settlement.wholesale.statements.metered import metered_by
-from ejiaoyi.settlement.wholesale.statements.month import MarketMonth, Unready
+from ejiaoyi.settlement.wholesale.statements.month import MarketMonth
 from ejiaoyi.settlement.wholesale.statements.position import FLOWS, PARTIES, Parts
 from ejiaoyi.settlement.wording import Column, Table, Text
 

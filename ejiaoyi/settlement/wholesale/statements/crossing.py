@@ -12,7 +12,7 @@ from ejiaoyi.rules import periods
 from ejiaoyi.rules.splitting import split
 from ejiaoyi.rules.text import gettext_noop
 from ejiaoyi.settlement.cases.cross_provincial_bill import write_case
-from ejiaoyi.settlement.drafts import Evidence, StatementDraft, Waiting
+from ejiaoyi.settlement.drafts import Evidence, StatementDraft, Unready, Waiting
 from ejiaoyi.settlement.models.deviation_causes import ExecutionDeviation, RecordStatus
 from ejiaoyi.settlement.wholesale.formulas import exact
 from ejiaoyi.settlement.wholesale.formulas.bill import Party, Priced
@@ -25,7 +25,7 @@ from ejiaoyi.settlement.wholesale.formulas.crossing import (
     crossing_bill,
 )
 from ejiaoyi.settlement.wholesale.statements.crossing_lines import SettledContract, crossing_lines
-from ejiaoyi.settlement.wholesale.statements.month import MarketMonth, Unready, price_evidence
+from ejiaoyi.settlement.wholesale.statements.month import MarketMonth, price_evidence
 from ejiaoyi.settlement.wholesale.statements.position import (
     FLOWS,
     OWN_SIDES,

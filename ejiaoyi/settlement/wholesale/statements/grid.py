@@ -12,14 +12,14 @@ from ejiaoyi.rules.text import gettext_noop
 from ejiaoyi.rules.units import IntArray
 from ejiaoyi.settlement.cases.wholesale_items import write_spread_case
 from ejiaoyi.settlement.chart_of_accounts import Account
-from ejiaoyi.settlement.drafts import Flow, Line, StatementDraft, Waiting
+from ejiaoyi.settlement.drafts import Flow, Line, StatementDraft, Unready, Waiting
 from ejiaoyi.settlement.models.wholesale_inputs import CurveKind, FigureKind
 from ejiaoyi.settlement.wholesale.formulas.bill import Party
 from ejiaoyi.settlement.wholesale.formulas.monthly import SurplusSpread
 from ejiaoyi.settlement.wholesale.inputs.curves import grid_categories
 from ejiaoyi.settlement.wholesale.statements.energy import day_ahead_volumes, settle_energy, spot_hours
 from ejiaoyi.settlement.wholesale.statements.metered import Metered
-from ejiaoyi.settlement.wholesale.statements.month import MarketMonth, Unready, figure_evidence, label_text
+from ejiaoyi.settlement.wholesale.statements.month import MarketMonth, figure_evidence, label_text
 from ejiaoyi.settlement.wholesale.statements.position import Parts, Position
 from ejiaoyi.settlement.wording import Figure, Measure
 from ejiaoyi.wholesale.deliveries import Delivery

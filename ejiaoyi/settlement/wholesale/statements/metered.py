@@ -11,14 +11,14 @@ from ejiaoyi.rules.periods import HOURS
 from ejiaoyi.rules.text import gettext_noop
 from ejiaoyi.rules.units import IntArray
 from ejiaoyi.settlement.daily import hours_so_far
-from ejiaoyi.settlement.drafts import Evidence
+from ejiaoyi.settlement.drafts import Evidence, Unready
 from ejiaoyi.settlement.retail.evidence import of_reading
-from ejiaoyi.settlement.wholesale.statements.month import MarketMonth, Unready
+from ejiaoyi.settlement.retail.metered import missing_readings
+from ejiaoyi.settlement.wholesale.statements.month import MarketMonth
 from ejiaoyi.settlement.wording import Text
 
 LOADED_AT_ONCE = 2_000
 READINGS_LINKED = 30
-ACCOUNTS_NAMED = 5
 
 
 @dataclass(eq=False)
@@ -55,20 +55,10 @@ def metered_by(month: MarketMonth, holder_ids: Sequence[int], direction: Directi
         if np.repeat(is_read, HOURS)[month.wanted].all():
             return Metered(metered.hourly_wh + so_far_wh.ravel())
     if gaps:
-        raise _missing([gap for own in gaps.values() for gap in own])
+        raise Unready("missing_readings", missing_readings([gap for own in gaps.values() for gap in own]))
     if readings > READINGS_LINKED:
         words = gettext_noop(
             "Readings of %(count)s supply accounts, with %(corrections)s corrections among them"
         )
         metered.evidence = [Evidence(Text(words, count=readings, corrections=versions - readings))]
     return metered if readings else None
-
-
-def _missing(gaps: Sequence[Gap]) -> Unready:
-    accounts = ", ".join(gap.account for gap in gaps[:ACCOUNTS_NAMED])
-    cause = Text(
-        gettext_noop("Readings are missing for %(hours)s hours of supply account %(accounts)s."),
-        hours=sum(gap.missing_hours for gap in gaps),
-        accounts=accounts + ("…" if len(gaps) > ACCOUNTS_NAMED else ""),
-    )
-    return Unready("missing_readings", cause)

@@ -17,7 +17,7 @@ from ejiaoyi.rules.articles import Article, Basis
 from ejiaoyi.rules.parameters.base import Parameter, Parameters, T
 from ejiaoyi.rules.text import gettext_noop
 from ejiaoyi.rules.units import IntArray
-from ejiaoyi.settlement.drafts import Day, Evidence, Waiting
+from ejiaoyi.settlement.drafts import Day, Evidence, Unready
 from ejiaoyi.settlement.models.wholesale_inputs import (
     CurveKind,
     FigureKind,
@@ -30,18 +30,7 @@ from ejiaoyi.settlement.sources import Settling
 from ejiaoyi.settlement.wholesale.formulas import exact
 from ejiaoyi.settlement.wholesale.inputs.curves import current_curves
 from ejiaoyi.settlement.wholesale.inputs.figures import current_figures
-from ejiaoyi.settlement.wording import Text, Words
-
-
-class Unready(Exception):
-    """Something that one statement needs is not there yet."""
-
-    def __init__(self, code: str, cause: Words) -> None:
-        super().__init__(code)
-        self.code, self.cause = code, cause
-
-    def waiting(self, participant_id: int, scope: str) -> Waiting:
-        return Waiting(participant_id=participant_id, scope=scope, code=self.code, cause=self.cause)
+from ejiaoyi.settlement.wording import Text
 
 
 @dataclass(frozen=True, eq=False)

@@ -13,11 +13,11 @@ from ejiaoyi.rules.text import gettext_noop
 from ejiaoyi.rules.units import json_mwh, json_yuan
 from ejiaoyi.settlement.allocation import share_fen
 from ejiaoyi.settlement.chart_of_accounts import Account
-from ejiaoyi.settlement.drafts import Flow, Line, StatementDraft, Waiting
+from ejiaoyi.settlement.drafts import Flow, Line, StatementDraft, Unready, Waiting
 from ejiaoyi.settlement.models.wholesale_inputs import CurveKind, FigureKind
 from ejiaoyi.settlement.sources import Settling
 from ejiaoyi.settlement.wholesale.statements.grid import surplus_statement
-from ejiaoyi.settlement.wholesale.statements.month import MarketMonth, Unready, figure_evidence
+from ejiaoyi.settlement.wholesale.statements.month import MarketMonth, figure_evidence
 from ejiaoyi.settlement.wholesale.statements.position import Parts
 from ejiaoyi.settlement.wording import Figure, Measure, Text
 from ejiaoyi.wholesale.queries import month_contracts

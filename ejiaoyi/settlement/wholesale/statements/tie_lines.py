@@ -8,7 +8,7 @@ from ejiaoyi.rules import periods
 from ejiaoyi.rules.articles import yangtze
 from ejiaoyi.rules.text import gettext_noop
 from ejiaoyi.settlement.chart_of_accounts import Account
-from ejiaoyi.settlement.drafts import Flow, StatementDraft, Waiting
+from ejiaoyi.settlement.drafts import Flow, StatementDraft, Unready, Waiting
 from ejiaoyi.settlement.models.wholesale_inputs import CurveKind
 from ejiaoyi.settlement.wholesale.formulas.bill import Priced
 from ejiaoyi.settlement.wholesale.inputs.curves import current_curves
@@ -16,7 +16,7 @@ from ejiaoyi.settlement.wholesale.statements.energy_lines import (
     by_sign,
     hourly_line,
 )
-from ejiaoyi.settlement.wholesale.statements.month import MarketMonth, Unready, label_text
+from ejiaoyi.settlement.wholesale.statements.month import MarketMonth, label_text
 from ejiaoyi.settlement.wholesale.statements.position import (
     Parts,
 )

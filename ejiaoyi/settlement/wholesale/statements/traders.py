@@ -8,14 +8,14 @@ from ejiaoyi.marketplace.queries import customers
 from ejiaoyi.metering.packing import Direction
 from ejiaoyi.rules.parameters.wholesale_settlement import FORECAST_ASSESSED
 from ejiaoyi.rules.text import gettext_noop
-from ejiaoyi.settlement.drafts import StatementDraft, Waiting
+from ejiaoyi.settlement.drafts import StatementDraft, Unready, Waiting
 from ejiaoyi.settlement.wholesale.inputs.figures import buys_wholesale
 from ejiaoyi.settlement.wholesale.statements.administered import Administered, take_administered
 from ejiaoyi.settlement.wholesale.statements.aggregation import Aggregated
 from ejiaoyi.settlement.wholesale.statements.energy import settle_energy
 from ejiaoyi.settlement.wholesale.statements.forecast import assess_forecast
 from ejiaoyi.settlement.wholesale.statements.metered import Metered, metered_by
-from ejiaoyi.settlement.wholesale.statements.month import MarketMonth, Unready
+from ejiaoyi.settlement.wholesale.statements.month import MarketMonth
 from ejiaoyi.settlement.wholesale.statements.position import FLOWS, PARTIES, Position
 from ejiaoyi.wholesale.deliveries import Delivery
 from ejiaoyi.wholesale.models.contracts import WholesaleContract
