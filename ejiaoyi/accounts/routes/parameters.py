@@ -32,7 +32,8 @@ def in_words(parameter: Parameter[Any], written: str | None) -> str | None:
         return gettext("Yes") if written == "true" else gettext("No")
     if parameter.unit in _UNITLESS:
         return gettext(parameter.choices.get(written, written))
-    return f"{written} {'%' if parameter.unit is Unit.PERCENT else gettext(parameter.unit.value)}"
+    figure = f"{int(written):,}" if written.isdecimal() else written
+    return f"{figure} {'%' if parameter.unit is Unit.PERCENT else gettext(parameter.unit.value)}"
 
 
 def permitted_in_words(parameter: Parameter[Any]) -> str:

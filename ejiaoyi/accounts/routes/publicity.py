@@ -156,6 +156,9 @@ class Objections(Resource[RegistrationObjection]):
     heading = _("Objections to registrations")
     model = RegistrationObjection
     access = staff() | OUTSIDERS | OVERSEERS
+    menu = Menu.MEMBERS
+    menu_for = REGISTRAR
+    rank = 21
     empty = _("There are no objections.")
     columns = [
         col.Named("participant", _("Market participant"), "application.participant"),

@@ -10,16 +10,19 @@ from django import template
 from django.conf import settings
 from django.utils.translation import gettext
 
+from ejiaoyi.accounts.actor import Actor
 from ejiaoyi.accounts.inbox import messages_for
 from ejiaoyi.accounts.models.markets import Market
 from ejiaoyi.accounts.web.guard import actor_of
-from ejiaoyi.accounts.web.menu import Menu
+from ejiaoyi.accounts.web.menu import Menu, daily_sections
 from ejiaoyi.accounts.web.registry import is_shown, path_of, registry, url_for
 from ejiaoyi.rules import periods, units
 from ejiaoyi.rules.articles import Article
 from ejiaoyi.rules.refusal import Refusal
 
 register = template.Library()
+SHORT_MENU = 16
+"""A menu with no more entries than this is shown whole."""
 
 
 def _register_format(name: str, function: Any) -> None:
@@ -60,26 +63,45 @@ def site_frame(context: Any) -> dict[str, Any]:
         actor = None
     if actor is None:
         return {}
+    return {
+        "actor": actor,
+        **_menu(actor, request.path),
+        "unread": messages_for(actor).filter(read_at=None)[:100].count() if actor.login else 0,
+        "markets": [] if actor.login else Market.objects.all(),
+        "is_demo": settings.DEMO and actor.market.is_demo,
+    }
+
+
+def _menu(actor: Actor, path: str) -> dict[str, Any]:
     entries = [
         route
         for route in registry().routes.values()
         if route.menu and is_shown(route, actor) and actor.can(route.menu_for or route.access)
     ]
-    matching = [route for route in entries if request.path.startswith(path_of(route))]
+    matching = [route for route in entries if path.startswith(path_of(route))]
     current = max(matching, key=lambda route: len(path_of(route)), default=None)
-    sections = [
-        (section.label, [(route.heading, path_of(route)) for route in entries if route.menu == section])
-        for section in Menu
-    ]
+    is_short = len(entries) <= SHORT_MENU
+    filled = {route.menu for route in entries}
+    daily = daily_sections(actor.login) if actor.login and not is_short else list(Menu)
+    daily = [each for each in daily if each in filled]
+    other = [each for each in Menu if each in filled and each not in daily]
+    opened = daily if is_short else [current.menu] if current else daily[:1]
+
+    def sections(names: list[Menu]) -> list[tuple[Any, list[tuple[Any, str]], bool]]:
+        return [
+            (
+                name.label,
+                [(each.heading, path_of(each)) for each in entries if each.menu == name],
+                name in opened,
+            )
+            for name in names
+        ]
+
     return {
-        "actor": actor,
-        "sections": [(label, links) for label, links in sections if links],
+        "sections": sections(daily),
+        "other_sections": sections(other),
+        "is_in_other": current and current.menu in other,
         "current": current and path_of(current),
-        "current_section": current and current.menu.label,
-        "expanded": len(entries) <= 16,
-        "unread": messages_for(actor).filter(read_at=None)[:100].count() if actor.login else 0,
-        "markets": [] if actor.login else Market.objects.all(),
-        "is_demo": settings.DEMO and actor.market.is_demo,
     }
 
 
