@@ -17,6 +17,7 @@ from django.utils.translation import gettext_noop
 from ejiaoyi.accounts import access, audit, inbox
 from ejiaoyi.accounts.actor import Actor
 from ejiaoyi.accounts.locks import lock_name, locked
+from ejiaoyi.accounts.membership import attachments
 from ejiaoyi.accounts.models.participants import Kind, Membership, Participant
 from ejiaoyi.accounts.standing import require_member
 from ejiaoyi.disclosure.models.notices import Audience, Category, Frequency, Issuer, Notice, fill
@@ -29,7 +30,6 @@ customers_wanted = Signal()
 
 OFFICIAL_PUBLISHERS = access.OPERATOR | access.REGISTRAR | access.CLERK | access.DISPATCHER | access.REGULATOR
 PUBLISHERS = OFFICIAL_PUBLISHERS | access.traders()
-MAX_ATTACHMENT_MB = 10
 _PARTICIPANTS_CATEGORIES = (Category.COMPANY, Category.RETAIL, Category.GREEN, Category.OTHER)
 
 
@@ -213,9 +213,8 @@ def _months_after(day: date, count: int) -> date:
 
 
 def _checked_pdf(file: IO[bytes]) -> ContentFile:
-    limit = MAX_ATTACHMENT_MB * 2**20
-    content = file.read(limit + 1)
-    if len(content) > limit or not content.startswith(b"%PDF-"):
-        message = _("An attachment is a PDF file of at most %(limit_mb)s MB.")
-        raise Refusal("not_a_pdf", message, field="attachment", limit_mb=MAX_ATTACHMENT_MB)
+    content = file.read(attachments.MAX_BYTES + 1)
+    if len(content) > attachments.MAX_BYTES or not attachments.is_whole_pdf(content):
+        message = _("An attachment is a complete PDF file of at most %(limit_mb)s MB.")
+        raise Refusal("not_a_pdf", message, field="attachment", limit_mb=attachments.MAX_MEGABYTES)
     return ContentFile(content, name=f"{uuid4().hex}.pdf")

@@ -9,6 +9,7 @@ from ejiaoyi.accounts.actor import Actor
 from ejiaoyi.accounts.models.participants import Kind
 from ejiaoyi.disclosure import notices, questions, supervision
 from ejiaoyi.disclosure.models.notices import Notice
+from tests.accounts.membership_factories import PDF
 from tests.factories import make_market, make_participant, official, staff_of
 from tests.support import refused
 
@@ -73,9 +74,10 @@ def test_a_participant_discloses_in_its_own_name_and_within_its_reach(market, me
 
 
 def test_an_attachment_is_a_pdf(member):
-    with refused("not_a_pdf"):
-        disclose(member, attachment=BytesIO(b"<html>"))
-    assert disclose(member, attachment=BytesIO(b"%PDF-1.7")).attachment.read() == b"%PDF-1.7"
+    for content in (b"<html>", PDF[:20]):
+        with refused("not_a_pdf"):
+            disclose(member, attachment=BytesIO(content))
+    assert disclose(member, attachment=BytesIO(PDF)).attachment.read() == PDF
 
 
 def test_a_correction_goes_to_the_same_readers_and_leaves_the_original(operator, member):

@@ -7,6 +7,7 @@ from ejiaoyi.accounts.models.participants import Kind
 from ejiaoyi.accounts.web import home
 from ejiaoyi.disclosure import prices
 from ejiaoyi.disclosure.prices import Series
+from tests.accounts.membership_factories import PDF
 from tests.factories import client_of, make_participant, official, staff_of
 
 MARCH = date(2027, 3, 1)
@@ -23,12 +24,12 @@ def test_an_addressed_notice_and_its_attachment_reach_only_those_named(market):
     assert "Nobody" in post(dispatcher, "notices/new/", **NOTICE, recipients=["Nobody"])["error"]["message"]
     body = NOTICE | {
         "recipients": [one.own.name, two.own.credit_code],
-        "attachment": SimpleUploadedFile("a.pdf", b"%PDF-1"),
+        "attachment": SimpleUploadedFile("a.pdf", PDF),
     }
     notice = client_of(dispatcher).post("/api/v1/notices/new/", body).json()
     page = f"/notices/{notice['id']}/"
     assert notice["publisher"] == "Dispatcher"
-    assert client_of(two).get(f"{page}attachment/").getvalue() == b"%PDF-1"
+    assert client_of(two).get(f"{page}attachment/").getvalue() == PDF
     text = client_of(one).get(page).text
     assert ("&lt;b&gt;Line 1" in text, two.own.name in text) == (True, False)
     assert two.own.name in client_of(official(market, "regulator")).get(page).text

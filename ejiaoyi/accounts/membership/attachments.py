@@ -17,6 +17,7 @@ from ejiaoyi.accounts.models.applications import Attachment, Paper
 from ejiaoyi.rules.refusal import Refusal
 
 MAX_MEGABYTES = 10
+MAX_BYTES = MAX_MEGABYTES * 2**20
 MAX_PIXELS = 100_000_000
 _JPEG_END = b"\xff\xd9"
 _SUFFIXES = {"application/pdf": "pdf", "image/png": "png", "image/jpeg": "jpg"}
@@ -32,10 +33,10 @@ class Document:
 
 def read_document(paper: Paper, file: IO[bytes], name: str, field: str | None = None) -> Document:
     """A whole PDF, PNG or JPEG. Its name gets the ending of what it really is."""
-    content = file.read(MAX_MEGABYTES * 2**20 + 1)
+    content = file.read(MAX_BYTES + 1)
     stem = re.sub(r"\.\w{1,5}$", "", re.split(r"[/\\]", name)[-1])
     stem = "".join(filter(str.isprintable, stem)).strip(". ")[:100] or paper.value
-    if len(content) > MAX_MEGABYTES * 2**20:
+    if len(content) > MAX_BYTES:
         raise Refusal(
             "document_too_large",
             _("“%(name)s” is larger than %(limit)s MB."),
@@ -54,9 +55,13 @@ def read_document(paper: Paper, file: IO[bytes], name: str, field: str | None = 
     return Document(paper, f"{stem}.{_SUFFIXES[media_type]}", media_type, content)
 
 
+def is_whole_pdf(content: bytes) -> bool:
+    return content.startswith(b"%PDF-") and b"%%EOF" in content[-2048:]
+
+
 def _media_type(content: bytes) -> str | None:
-    if content.startswith(b"%PDF-"):
-        return "application/pdf" if b"%%EOF" in content[-2048:] else None
+    if is_whole_pdf(content):
+        return "application/pdf"
     from PIL import Image
 
     stream = io.BytesIO(content)

@@ -80,12 +80,22 @@ def whole_page_redirect(request: HttpRequest, response: Any) -> HttpResponse:
     return result
 
 
+def _refuse_large_page(request: HttpRequest) -> HttpResponse | None:
+    """The CSRF check reads a page's whole body before any view is guarded. The API knows its caller first."""
+    try:
+        if rates.is_large(request) and not request.path.startswith("/api/v1/"):
+            rates.check_size(request, actor_of(request))
+    except Refusal as refusal:
+        return refusal_page(request, refusal)
+    return None
+
+
 class GuardMiddleware:
     def __init__(self, get_response: Callable[[HttpRequest], HttpResponse]) -> None:
         self.get_response = get_response
 
     def __call__(self, request: HttpRequest) -> HttpResponse:
-        response = self.get_response(request)
+        response = _refuse_large_page(request) or self.get_response(request)
         # A browser's own PDF viewer does not run under the policy for pages.
         if response.get("Content-Type") != "application/pdf":
             response.headers.setdefault("Content-Security-Policy", CONTENT_SECURITY_POLICY)
