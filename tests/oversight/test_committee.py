@@ -6,13 +6,14 @@ from django.db import DatabaseError, transaction
 from pypdf import PdfReader
 
 from ejiaoyi.accounts import duties, inbox
+from ejiaoyi.accounts.membership import applications, exits
 from ejiaoyi.accounts.models.participants import Kind
 from ejiaoyi.disclosure.models.notices import Notice
 from ejiaoyi.oversight.committee import meetings, minutes, motions, polls, seats, thresholds
 from ejiaoyi.rules.parameters.ordering import ANNUAL_SHARE
 from ejiaoyi.rules.parameters.oversight import HHI_WARNING
 from ejiaoyi.rules.periods import at
-from tests.factories import client_of, make_participant, set_parameters, staff_of
+from tests.factories import client_of, make_participant, official, set_parameters, staff_of
 from tests.oversight.committee_steps import APRIL, Committee
 from tests.support import refused
 
@@ -298,3 +299,22 @@ def test_a_member_sees_the_count_and_only_its_own_ballot(committee, market):
         (3, 1),
         (3, 0),
     ]
+
+
+def test_a_member_is_told_of_a_ballot_entered_in_its_name(committee):
+    committee.vote(committee.propose(), [0])
+    told = [inbox.messages_for(committee.member(n)).filter(template__contains="paper ballot") for n in (0, 1)]
+    assert [each.count() for each in told] == [1, 0]
+
+
+def test_a_member_that_leaves_the_market_loses_its_seat_and_its_vote(committee, market, clock):
+    leaver, removal = committee.member(0), exits.Removal(exits.Ground.LICENCE)
+    applications.approve(
+        official(market), exits.propose_removal(official(market), leaver.own, removal, "Revoked.")
+    )
+    clock.advance(days=30)
+    motion = committee.propose(effective_date=date(2028, 1, 1))
+    duties.perform_duties(market)
+    assert seats.in_office(market).count() == 15
+    with refused("no_ballot"):
+        polls.vote(leaver, motion, "for")

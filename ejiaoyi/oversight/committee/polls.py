@@ -127,7 +127,10 @@ def vote(actor: Actor, motion: Motion, choice: str, seat: Seat | None = None) ->
 
 @transaction.atomic
 def enter_votes(actor: Actor, motion: Motion, votes: Iterable[tuple[Seat, str]]) -> None:
-    """The secretariat enters signed paper ballots. It cannot replace one that has been cast."""
+    """The secretariat enters signed paper ballots. It cannot replace one that has been cast.
+
+    The members concerned are told, so that none is voted for without knowing.
+    """
     actor.require(seats.SECRETARIAT)
     _lock_open_poll(actor, motion)
     ballots, choices = {ballot.seat_id: ballot for ballot in open_ballots(motion)}, {}
@@ -135,6 +138,11 @@ def enter_votes(actor: Actor, motion: Motion, votes: Iterable[tuple[Seat, str]])
         if seat.pk not in ballots:
             raise _no_ballot(motion, seat)
         choices[ballots.pop(seat.pk)] = choice
+    voters = actor.market.seats.filter(pk__in=[ballot.seat_id for ballot in choices])
+    message = gettext_noop("The secretariat has entered your committee member's paper ballot. Check it.")
+    inbox.notify(
+        actor, filter(None, voters.values_list("login__participant", flat=True)), message, subject=motion
+    )
     _cast(actor, motion, choices)
 
 

@@ -3,13 +3,15 @@
 from typing import Any
 
 from django.dispatch import receiver
+from django.utils.translation import gettext as _
 
-from ejiaoyi.accounts import standing
+from ejiaoyi.accounts import signals, standing
 from ejiaoyi.accounts.actor import Actor
 from ejiaoyi.accounts.duties import duty
+from ejiaoyi.accounts.models.participants import Participant
 from ejiaoyi.accounts.models.suspensions import Suspension
 from ejiaoyi.oversight import interventions
-from ejiaoyi.oversight.committee import polls
+from ejiaoyi.oversight.committee import polls, seats
 from ejiaoyi.oversight.monitoring import alerts
 from ejiaoyi.wholesale.models.rounds import Round
 from ejiaoyi.wholesale.trading.interventions import round_intervened
@@ -37,3 +39,10 @@ def record_reinstatement(actor: Actor, suspension: Suspension, reason: str, **_o
 @receiver(round_intervened)
 def record_round_measure(actor: Actor, round: Round, measure: str, reason: str, **_others: Any) -> None:
     interventions.record_round_measure(actor, round, measure, reason)
+
+
+@receiver(signals.participant_exiting)
+def vacate_seats(actor: Actor, participant: Participant, **_others: Any) -> None:
+    """A seat represents a class of the market's members, so it ends with the membership."""
+    for seat in seats.in_office(actor.market).filter(login__participant=participant):
+        seats.vacate(actor, seat, _("Left the market"))
