@@ -134,6 +134,16 @@ def test_open_contracts_block_an_exit_even_when_made_during_publicity(market, cl
     assert "aggregation contract" in fresh(application).finding
 
 
+def test_a_colleagues_correction_does_not_free_the_proposer_to_approve(market):
+    proposer, colleague = official(market, Role.REGISTRAR), official(market, Role.REGISTRAR)
+    application = exits.propose_removal(proposer, make_participant(market), Removal(Ground.BREACH), "Fraud.")
+    applications.return_for_correction(colleague, application, "Attach the ruling.")
+    applications.resubmit(colleague, application, documents=EVIDENCE, committed=True)
+    for registrar in (proposer, colleague):
+        with refused("own_submission"):
+            applications.approve(registrar, application)
+
+
 def test_nobody_approves_a_removal_that_they_proposed(market, clock):
     retailer, heir = make_participant(market, Kind.RETAILER), make_participant(market, Kind.RETAILER)
     registrar, removal = official(market, Role.REGISTRAR), Removal(Ground.BREACH, heir.pk)

@@ -13,9 +13,10 @@ from ejiaoyi.accounts import audit, duties, inbox
 from ejiaoyi.accounts.models.audit import AuditEntry
 from ejiaoyi.accounts.models.logins import Login, Role
 from ejiaoyi.accounts.models.markets import Market
-from ejiaoyi.accounts.security import chain
+from ejiaoyi.accounts.security import chain, rates
 from ejiaoyi.accounts.security.tokens import issue_token, revoke_token
 from ejiaoyi.config.demo.time_travel import move_clock
+from tests.accounts.membership_factories import scan
 from tests.factories import client_of, make_participant, official, staff_of
 from tests.support import refused
 
@@ -90,6 +91,14 @@ def test_the_fifth_failure_locks_a_login_out_and_the_fourth_does_not(operator):
     assert log_in(operator).reply.status_code == 429
 
 
+def test_failed_logins_are_recorded_until_the_lock_out_and_never_with_what_was_typed(operator):
+    client_of().post("/login/", {"username": PASSWORD, "password": "x"})
+    for _ in range(8):
+        log_in(operator, "wrong")
+    failures = AuditEntry.objects.filter(action="Login failed").values_list("details", flat=True)
+    assert list(failures) == [{"address": "127.0.0.1", "name": operator.login.username}] * 5
+
+
 def test_freezing_a_login_ends_its_session_and_its_tokens_at_once(operator):
     client, (_token, secret) = log_in(operator), issue_token(operator, "t", ["read"], 1)
     assert (client.get(DAYS).status_code, bearer(secret).get(DAYS).status_code) == (200, 200)
@@ -99,7 +108,7 @@ def test_freezing_a_login_ends_its_session_and_its_tokens_at_once(operator):
 
 def test_a_forgotten_password_is_reset_by_a_link_that_works_once(operator, settings):
     settings.EMAIL_HOST = "mail.example.com"
-    client = client_of()
+    client, (_token, secret) = client_of(), issue_token(operator, "t", ["read"], 1)
     client.post("/login/forgot/", {"email": "desk@example.com"})
     link = re.search(r"/login/reset/\S+", mail.outbox[0].body)[0]
     client.post(
@@ -107,6 +116,7 @@ def test_a_forgotten_password_is_reset_by_a_link_that_works_once(operator, setti
     )
     assert log_in(operator, "another phrase 1").reply.status_code == 302
     assert "has expired" in client_of().get(link).text
+    assert bearer(secret).get(DAYS).status_code == 401
 
 
 def test_a_token_is_held_to_its_scopes(operator):
@@ -158,6 +168,31 @@ def test_the_rate_limit_spans_pages_and_api_and_lifts_the_next_minute(operator, 
     assert AuditEntry.objects.filter(action="Request rate exceeded").count() == 1
     clock.advance(minutes=1)
     assert client.get(DAYS).status_code == 200
+
+
+def test_public_forms_take_only_so_many_submissions_an_hour(market, settings, clock):
+    settings.RATE_LIMITS = {"submission": 2}
+    clock.set("2027-03-02 10:00:00")
+    client, forms = client_of(), ("/register/", "/api/v1/register/", "/login/forgot/", "/api/v1/register/")
+    assert [client.post(url, {"name": "n"}).status_code for url in forms] == [422, 400, 429, 429]
+    assert client.get("/register/").status_code == client.post("/login/").status_code == 200
+    assert client.post("/register/", REMOTE_ADDR="127.0.0.2").status_code == 422
+    clock.set("2027-03-02 10:59:59")
+    assert client.post("/register/").status_code == 429
+    clock.set("2027-03-02 11:00:00")
+    assert client.post("/register/").status_code == 422
+
+
+@pytest.mark.parametrize("url", ["/register/", "/api/v1/register/"])
+def test_only_members_and_officials_send_large_requests(market, monkeypatch, url):
+    monkeypatch.setattr(rates, "STRANGERS_MEGABYTES", 1)
+
+    def status(actor, size):
+        return client_of(actor).post(url, {"identity_document": scan(content=b"x" * size)}).status_code
+
+    applicant = staff_of(make_participant(market, status="applying"))
+    assert status(None, 2**20) == status(applicant, 2**20) == 413
+    assert {status(None, 2**19), status(official(market), 2**20)} <= {400, 422}
 
 
 def test_a_refused_route_is_recorded(market):

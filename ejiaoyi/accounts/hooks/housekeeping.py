@@ -5,8 +5,9 @@ from datetime import timedelta
 from smtplib import SMTPRecipientsRefused
 from typing import Any
 
+from axes.handlers.proxy import AxesProxyHandler
 from django.conf import settings
-from django.contrib.auth.signals import user_logged_in
+from django.contrib.auth.signals import user_logged_in, user_login_failed
 from django.contrib.sessions.models import Session
 from django.core.mail import EmailMessage, get_connection
 from django.dispatch import receiver
@@ -67,3 +68,14 @@ def clear_expired(actor: Actor) -> None:
 @receiver(user_logged_in)
 def note_login(user: Login, **details: Any) -> None:
     audit.record(Actor.of(user), gettext_noop("Logged in"), user)
+
+
+@receiver(user_login_failed)
+def note_failed_login(credentials: dict[str, Any], request: Any = None, **details: Any) -> None:
+    """Only a name that exists is kept, since people type passwords into that box. A lock-out ends the entries."""
+    login = Login.objects.filter(username=credentials.get("username", "")).first()
+    if login and request and not AxesProxyHandler.is_locked(request, credentials):
+        address = rates.client_address(request)
+        audit.record(
+            Actor(login.market), gettext_noop("Login failed"), login, address=address, name=login.username
+        )

@@ -20,6 +20,8 @@ from ejiaoyi.rules.articles import qinghai, yunnan
 from ejiaoyi.rules.parameters.membership import CHANGE_REPORT_DAYS, REVIEW_DAYS
 from ejiaoyi.rules.refusal import Forbidden, Refusal
 
+_SUBMITTED = gettext_noop("Application submitted with its commitment")
+_CORRECTED = gettext_noop("Application corrected")
 _ENDINGS = (Stage.REJECTED, Stage.WITHDRAWN)
 NEXT_STAGES = {
     Stage.CONSENT: (Stage.REVIEW, *_ENDINGS),
@@ -44,6 +46,12 @@ def is_applicant(actor: Actor, application: Application) -> bool:
     if MATTERS[application.matter].is_brought_by_exchange:
         return actor.can(access.REGISTRAR)
     return actor.is_system or (actor.acts_for(application.participant_id) and actor.can(APPLICANTS))
+
+
+def has_submitted(actor: Actor, application: Application) -> bool:
+    """At any time: a colleague's correction does not make it somebody else's."""
+    handed_in = audit.history(application).filter(action__in=(_SUBMITTED, _CORRECTED))
+    return actor.login is not None and handed_in.filter(login=actor.login).exists()
 
 
 def lock_register(actor: Actor) -> None:
@@ -93,7 +101,7 @@ def submit(
             "application_open", _("An application on this is still open. Wait for it, or withdraw it first.")
         )
     _hand_in(actor, application, matter, documents, committed, remark)
-    audit.record(actor, gettext_noop("Application submitted with its commitment"), application)
+    audit.record(actor, _SUBMITTED, application)
     if matter.counterparty_id:
         message = gettext_noop("%(name)s asks for your consent to take something over from it.")
         inbox.notify(actor, matter.counterparty_id, message, subject=application, name=participant)
@@ -116,7 +124,7 @@ def resubmit(
     same_subject = (matter.topic, matter.counterparty_id) == (application.topic, application.counterparty_id)
     if not is_applicant(actor, application) or not same_subject:
         raise _not_yours()
-    _move(actor, gettext_noop("Application corrected"), application, Stage.REVIEW, only_from=Stage.RETURNED)
+    _move(actor, _CORRECTED, application, Stage.REVIEW, only_from=Stage.RETURNED)
     _hand_in(actor, application, matter, documents, committed, remark)
     return application
 
@@ -200,7 +208,7 @@ def withdraw(actor: Actor, application: Application) -> Application:
 def approve(actor: Actor, application: Application, finding: str = "") -> Application:
     """Pass the review. Publicity starts today where the matter has one; otherwise it takes effect now."""
     application = _for_decision(actor, application)
-    if actor.login and application.submitted_by_id == actor.login.pk:
+    if has_submitted(actor, application):
         raise Forbidden("own_submission", _("Nobody approves their own submission. Ask a colleague."))
     matter, action = matter_of(application), gettext_noop("Application approved")
     last_date = matter.publicity_last_date(actor, application.participant)

@@ -1,5 +1,8 @@
-"""Each organisation's administrators manage its own logins. The exchange's also manage the dispatcher's and
-the regulator's."""
+"""Each organisation manages its own logins, and nobody else's.
+
+The exchange issues the first login of an imported member, of the dispatcher and of the regulator. The logins of
+the last two all have the same rights, so each of them manages the others.
+"""
 
 from collections.abc import Collection
 from dataclasses import dataclass, field
@@ -14,13 +17,15 @@ from django.utils.translation import gettext_noop
 from ejiaoyi.accounts import access, audit
 from ejiaoyi.accounts.actor import Actor
 from ejiaoyi.accounts.locks import lock_name, locked
-from ejiaoyi.accounts.models.logins import EXCHANGE_ROLES, STAFF_ROLES, Login, Role
+from ejiaoyi.accounts.models.logins import EXCHANGE_ROLES, INDEPENDENT_ROLES, STAFF_ROLES, Login, Role
 from ejiaoyi.accounts.models.participants import Participant
 from ejiaoyi.accounts.security.second_factor import reset_second_factor
+from ejiaoyi.accounts.security.tokens import revoke_all
+from ejiaoyi.accounts.standing import require_member
 from ejiaoyi.rules.refusal import Forbidden, Refusal
 
-ADMINISTRATORS = access.staff(roles=(Role.ADMINISTRATOR,)) | access.officials(Role.ADMINISTRATOR)
-_SOLE_ROLES = (Role.DISPATCHER, Role.REGULATOR)
+_MANAGING_ROLES = (Role.ADMINISTRATOR, *INDEPENDENT_ROLES)
+ADMINISTRATORS = access.staff(roles=(Role.ADMINISTRATOR,)) | access.officials(*_MANAGING_ROLES)
 
 
 @dataclass(frozen=True)
@@ -33,11 +38,22 @@ class NewLogin:
 
 
 def colleagues(actor: Actor) -> QuerySet[Login]:
-    return actor.market.logins.filter(participant=actor.participant)
+    logins = actor.market.logins.filter(participant=actor.participant)
+    if role := actor.login and actor.login.independent_role:
+        return logins.filter(roles__contains=[role])
+    return logins.exclude(roles__overlap=list(INDEPENDENT_ROLES))
 
 
-def assignable_roles(actor: Actor) -> tuple[Role, ...]:
-    return STAFF_ROLES if actor.participant else (*EXCHANGE_ROLES, *_SOLE_ROLES)
+def assignable_roles(actor: Actor, *, is_new: bool) -> tuple[Role, ...]:
+    if actor.participant:
+        return STAFF_ROLES
+    if role := actor.login and actor.login.independent_role:
+        return (role,)
+    officials = actor.market.logins.filter(participant=None, is_active=True)
+    first = (
+        role for role in INDEPENDENT_ROLES if is_new and not officials.filter(roles__contains=[role]).exists()
+    )
+    return (*EXCHANGE_ROLES, *first)
 
 
 def create_login(
@@ -74,7 +90,8 @@ def create_login(
 @transaction.atomic
 def add_colleague(actor: Actor, new: NewLogin, roles: Collection[str]) -> Login:
     actor.require(ADMINISTRATORS)
-    _check_roles(actor, roles)
+    _lock_staff(actor, actor.participant)
+    _check_roles(actor, roles, is_new=True)
     return create_login(actor, actor.participant, new, roles)
 
 
@@ -84,8 +101,16 @@ def change_colleague(
 ) -> Login:
     """Switching a login off ends its sessions and tokens at their next request."""
     login = _managed(actor, login)
-    _check_roles(actor, roles)
-    before = {"roles_before": login.roles, "was_active": login.is_active}
+    _check_roles(actor, roles, is_new=False)
+    if login == actor.login and not set(roles) <= {*login.roles, Role.VIEWER}:
+        message = _("Nobody adds a role to their own login. Ask another administrator.")
+        raise Refusal("own_roles", message, field="roles")
+    # Whoever controls the address can reset the password, so its change is on record.
+    before = {
+        "roles_before": login.roles,
+        "was_active": login.is_active,
+        "has_new_email": email != login.email,
+    }
     login.display_name, login.email, login.roles, login.is_active = (
         display_name,
         email,
@@ -103,11 +128,12 @@ def change_colleague(
 
 @transaction.atomic
 def reset_password(actor: Actor, login: Login, password: str, *, second_factor_too: bool = False) -> Login:
-    """For a colleague. One's own password is changed by giving the old one."""
+    """For a colleague, whose sessions and tokens end. One's own password is changed by giving the old one."""
     login = _managed(actor, login)
     if login == actor.login:
         raise Refusal("own_password", _("Change your own password on your account page."))
     _set_password(login, password)
+    revoke_all(actor, login)
     if second_factor_too:
         reset_second_factor(actor, login)
     audit.record(actor, gettext_noop("Password set by an administrator"), login)
@@ -118,28 +144,33 @@ def reset_password(actor: Actor, login: Login, password: str, *, second_factor_t
 def issue_first_login(actor: Actor, participant: Participant, new: NewLogin) -> Login:
     """For a member that was imported, and so has no administrator."""
     actor.require(access.REGISTRAR)
-    lock_name(f"staff:{actor.market.pk}:{participant.pk}")
+    require_member(participant)
+    _lock_staff(actor, participant)
     if _administrators(participant.logins.all()).exists():
         raise Refusal("has_administrator", _("This member has an administrator, who adds its logins."))
     return create_login(actor, participant, new, STAFF_ROLES)
 
 
 def _administrators(logins: QuerySet[Login]) -> QuerySet[Login]:
-    return logins.filter(is_active=True, roles__contains=[Role.ADMINISTRATOR])
+    return logins.filter(is_active=True, roles__overlap=list(_MANAGING_ROLES))
+
+
+def _lock_staff(actor: Actor, participant: Participant | None) -> None:
+    lock_name(f"staff:{actor.market.pk}:{participant and participant.pk}")
 
 
 def _managed(actor: Actor, login: Login) -> Login:
     actor.require(ADMINISTRATORS)
     if not colleagues(actor).filter(pk=login.pk).exists():
         raise Forbidden("forbidden", _("This login belongs to another organisation."))
-    lock_name(f"staff:{actor.market.pk}:{login.participant_id}")
+    _lock_staff(actor, actor.participant)
     return locked(login)
 
 
-def _check_roles(actor: Actor, roles: Collection[str]) -> None:
-    if not roles or not set(roles) <= set(assignable_roles(actor)):
+def _check_roles(actor: Actor, roles: Collection[str], *, is_new: bool) -> None:
+    if not roles or not set(roles) <= set(assignable_roles(actor, is_new=is_new)):
         raise Refusal("bad_roles", _("Choose at least one of your organisation's roles."), field="roles")
-    if len(set(roles)) > 1 and set(roles) & set(_SOLE_ROLES):
+    if len(set(roles)) > 1 and set(roles) & set(INDEPENDENT_ROLES):
         raise Refusal(
             "roles_conflict", _("A dispatcher's or regulator's login has no other role."), field="roles"
         )

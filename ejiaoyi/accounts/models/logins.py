@@ -24,6 +24,8 @@ class Role(models.TextChoices):
 
 STAFF_ROLES = (Role.ADMINISTRATOR, Role.SIGNATORY, Role.TRADER, Role.VIEWER)
 EXCHANGE_ROLES = (Role.ADMINISTRATOR, Role.REGISTRAR, Role.REVIEWER, Role.OPERATOR, Role.CLERK)
+INDEPENDENT_ROLES = (Role.DISPATCHER, Role.REGULATOR)
+"""Each stands for an organisation apart from the exchange, and is its login's only role."""
 
 
 class Login(AbstractBaseUser):
@@ -47,3 +49,14 @@ class Login(AbstractBaseUser):
 
     def __str__(self) -> str:
         return self.display_name or self.username
+
+    @property
+    def independent_role(self) -> Role | None:
+        return next((role for role in INDEPENDENT_ROLES if role in self.roles), None)
+
+    @property
+    def side(self) -> str:
+        """What kind of organisation it acts for. Other organisations are told no more than this."""
+        if self.participant:
+            return self.participant.get_kind_display()
+        return str(self.independent_role.label if self.independent_role else _("The exchange"))

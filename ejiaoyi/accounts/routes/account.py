@@ -8,6 +8,7 @@ from django import forms
 from django.conf import settings
 from django.contrib import messages
 from django.contrib.auth import views as auth_views
+from django.db import transaction
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
 from django.urls import path, reverse_lazy
@@ -19,7 +20,7 @@ from ejiaoyi.accounts import audit
 from ejiaoyi.accounts.access import ANY_LOGIN, PUBLIC
 from ejiaoyi.accounts.actor import Actor
 from ejiaoyi.accounts.models.logins import Login, Role
-from ejiaoyi.accounts.security import gate, second_factor
+from ejiaoyi.accounts.security import gate, second_factor, tokens
 from ejiaoyi.accounts.web.guard import actor_of, admits
 
 WRONG_CODE = _("The code is wrong or already used. After a wrong code, wait a few seconds.")
@@ -110,6 +111,7 @@ class _SetsPassword:
     template_name = "accounts/form.html"
     extra_context = {"heading": _("Choose a new password")}
 
+    @transaction.atomic
     def form_valid(self, form: Any) -> HttpResponse:
         response: HttpResponse = super().form_valid(form)  # type: ignore[misc]
         audit.record(Actor.of(form.user), gettext_noop("Password changed"), form.user)
@@ -123,6 +125,11 @@ class ChangePassword(_SetsPassword, auth_views.PasswordChangeView):  # type: ign
 
 class ResetPassword(_SetsPassword, auth_views.PasswordResetConfirmView):  # type: ignore[misc]
     success_url = reverse_lazy("login")
+
+    @transaction.atomic
+    def form_valid(self, form: Any) -> HttpResponse:
+        tokens.revoke_all(Actor.of(form.user), form.user)
+        return super().form_valid(form)
 
 
 class ForgotPassword(auth_views.PasswordResetView):

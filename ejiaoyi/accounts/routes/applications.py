@@ -149,7 +149,7 @@ class Approve(_Decision):
 
     @classmethod
     def offered(cls, actor: Actor, record: Application) -> bool:
-        return super().offered(actor, record) and record.submitted_by != actor.login
+        return super().offered(actor, record) and not applications.has_submitted(actor, record)
 
     def perform(self) -> Application:
         return applications.approve(self.actor, self.record, self.cleaned_data["finding"])

@@ -50,11 +50,16 @@ class _WithRoles(Action):
 
     def prepare(self) -> None:
         roles: Any = self.fields["roles"]
-        roles.choices = [(role.value, role.label) for role in staff.assignable_roles(self.actor)]
+        assignable = staff.assignable_roles(self.actor, is_new=self.record is None)
+        roles.choices = [(role.value, role.label) for role in assignable]
         if self.actor.participant:
             roles.help_text = _(
                 "An administrator manages logins and applications. A trader drafts and bids. "
                 "Only a legal representative or authorised agent confirms contracts. A viewer only reads."
+            )
+        elif Role.ADMINISTRATOR in assignable:
+            roles.help_text = _(
+                "The dispatcher and the regulator get only their first login here, and then manage their own."
             )
 
 
@@ -90,12 +95,13 @@ class SetPassword(shared.PasswordFields, Action):
     slug = "set-password"
     on_record = "staff"
     heading = _("Set a new password for this login")
+    intro = _("Its sessions end, and its API tokens are revoked.")
     access = staff.ADMINISTRATORS
     accepts_tokens = False
     second_factor_too = forms.BooleanField(
         label=_("Reset its second factor too"),
         required=False,
-        help_text=_("For a lost phone. Its API tokens are revoked as well."),
+        help_text=_("For a lost phone."),
     )
 
     @classmethod

@@ -9,6 +9,7 @@ from django_otp.plugins.otp_totp.models import TOTPDevice
 from ejiaoyi.accounts import audit
 from ejiaoyi.accounts.actor import Actor
 from ejiaoyi.accounts.models.logins import Login
+from ejiaoyi.accounts.security.tokens import revoke_all
 
 RECOVERY_CODES = 8
 
@@ -49,6 +50,6 @@ def reset_second_factor(actor: Actor, login: Login) -> None:
     """For a login that has lost both its authenticator and its codes. It sets up another at its next login."""
     TOTPDevice.objects.filter(user=login).delete()
     StaticDevice.objects.filter(user=login).delete()
-    login.api_tokens.filter(revoked_at=None).update(revoked_at=actor.now)
+    revoke_all(actor, login)
     Login.objects.filter(pk=login.pk).update(has_second_factor=False)
     audit.record(actor, gettext_noop("Second factor reset"), login)

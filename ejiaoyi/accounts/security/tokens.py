@@ -11,6 +11,7 @@ from django.utils.translation import gettext_noop
 
 from ejiaoyi.accounts import audit, clock
 from ejiaoyi.accounts.actor import Actor
+from ejiaoyi.accounts.models.logins import Login
 from ejiaoyi.accounts.models.security import ApiToken, Scope
 from ejiaoyi.rules.refusal import Forbidden, Refusal
 
@@ -49,6 +50,13 @@ def revoke_token(actor: Actor, token: ApiToken) -> None:
     if not ApiToken.objects.filter(pk=token.pk, revoked_at=None).update(revoked_at=actor.now):
         raise Refusal("already_revoked", _("This token has already been revoked."))
     audit.record(actor, gettext_noop("API token revoked"), token)
+
+
+def revoke_all(actor: Actor, login: Login) -> None:
+    """Part of resetting a credential: whoever had the old one may have issued a token."""
+    in_force = list(login.api_tokens.filter(revoked_at=None))
+    login.api_tokens.filter(revoked_at=None).update(revoked_at=actor.now)
+    audit.record_many(actor, gettext_noop("API token revoked"), in_force)
 
 
 def find_token(secret: str) -> ApiToken | None:
