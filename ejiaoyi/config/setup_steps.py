@@ -18,6 +18,7 @@ from ejiaoyi.packages.models.stores import Store
 from ejiaoyi.rules.parameters import limits, ordering, trading, wholesale_settlement
 from ejiaoyi.rules.parameters.base import Parameter
 from ejiaoyi.rules.parameters.packages import RETAIL_RULEBOOKS
+from ejiaoyi.wholesale.models.capabilities import CurveKind, SplittingCurve
 
 _NEEDED: tuple[Parameter[Any], ...] = (
     ordering.ANNUAL_SHARE,
@@ -60,6 +61,8 @@ def setup_steps(actor: Actor) -> Iterator[Step]:
     yield _member(actor, Kind.GRID, _("Admit the grid company"), _("It delivers the meter readings."))
     if actor.rulebook in RETAIL_RULEBOOKS:
         yield from _storefront(actor)
+    if actor.parameters[trading.STANDARD_SHAPES]:
+        yield _shapes(actor)
     if actor.parameters[limits.CROSS_PROVINCIAL]:
         yield Step(
             "paths",
@@ -83,6 +86,17 @@ def _parameters(actor: Actor) -> Step:
     ]
     explanation = _("The rules leave these figures to the exchange. Orders, bids and statements need them.")
     return Step("parameters", _("Publish the market's own figures"), explanation, not links, links)
+
+
+def _shapes(actor: Actor) -> Step:
+    published = SplittingCurve.objects.filter(market=actor.market).values_list("kind", flat=True)
+    links = [
+        Link(str(kind.label), f"{reverse('trading-curves.publish')}?kind={kind}")
+        for kind in (CurveKind.PEAK, CurveKind.FLAT, CurveKind.VALLEY, CurveKind.SOLAR)
+        if kind not in published
+    ]
+    explanation = _("Auctions and daily rounds trade in these shapes.")
+    return Step("shapes", _("Publish the standard daily curves"), explanation, not links, links)
 
 
 def _member(actor: Actor, kind: Kind, title: str, explanation: str) -> Step:
