@@ -122,9 +122,9 @@ def volumes(
 
 
 def bid_in_auction(world: World, member: Member, round: Round, percent: int) -> None:
-    """Bid in steps, as a ladder where the rules want one."""
+    """Bid as a ladder where the rules want one. Otherwise a buyer has two steps, and a seller one."""
     actor, side = world.actor(member), side_of(member)
-    count = (sealed.ladder_steps(round, actor.own) or (2,))[0]
+    count = (sealed.ladder_steps(round, actor.own) or (1 if side is Side.SELL else 2,))[0]
     tick_wh = round.parameters[VOLUME_TICK]
     lines = []
     for slot, volume_wh in volumes(world, member, round, percent).items():
@@ -139,15 +139,19 @@ def bid_in_auction(world: World, member: Member, round: Round, percent: int) -> 
         sealed.submit_bids(actor, round, lines)
 
 
-def finish_round(world: World, round: Round) -> None:
-    """Take a cleared round through its security check and publication, and have everybody confirm it."""
+def publish_result(world: World, round: Round) -> None:
+    """Take a cleared round through its security check and publication."""
     market = round.market.code
     round.refresh_from_db()
     if round.status == RoundStatus.PROVISIONAL:
         security.answer_check(world.official(market, Role.DISPATCHER), round)
     if round.status == RoundStatus.CHECKED:
         results.publish_result(world.official(market, Role.OPERATOR), round)
+
+
+def finish_round(world: World, round: Round) -> None:
+    """Publish the result, and have everybody confirm it."""
+    publish_result(world, round)
     waiting = results.bidders(round) if round.status == RoundStatus.PUBLISHED else set()
-    keys = [each.key for each in world.members(market)]
-    for login in Login.objects.filter(participant__in=waiting, username__in=keys).order_by("pk"):
+    for login in Login.objects.filter(participant__in=waiting).order_by("pk"):
         results.accept_result(world.actor(login.username), round)

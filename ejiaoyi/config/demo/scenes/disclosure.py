@@ -7,7 +7,7 @@ from functools import partial
 from ejiaoyi.accounts.models.logins import Role
 from ejiaoyi.config.demo.offers import SEASON_PCT
 from ejiaoyi.config.demo.trading import TYPICAL_PRICES
-from ejiaoyi.config.demo.world import Event, World
+from ejiaoyi.config.demo.world import MAIN_MARKET, Event, World
 from ejiaoyi.disclosure import notices, prices, questions
 from ejiaoyi.disclosure.models.notices import Audience, Category, Frequency
 from ejiaoyi.disclosure.models.prices import Series
@@ -19,7 +19,6 @@ AGENCY_PREMIUM_PCT = 114
 
 def events(world: World) -> Iterator[Event]:
     first = date(world.founded.year, 11, 1)
-    # On days when the calendar has other events anyway, since every further day runs all duties.
     for month in months_between(first, add_months(world.next_month, 1)):
         yield Event(
             at(add_months(month, -1).replace(day=2), 9), partial(_publish_agency_prices, world, month)
@@ -30,6 +29,8 @@ def events(world: World) -> Iterator[Event]:
 
 def _publish_agency_prices(world: World, month: date) -> None:
     for market, level in TYPICAL_PRICES.items():
+        if market != MAIN_MARKET and month < world.months[0]:
+            continue
         average = round_to(
             level * SEASON_PCT[month.month - 1] * AGENCY_PREMIUM_PCT // 10_000, RETAIL_PRICE_STEP
         )

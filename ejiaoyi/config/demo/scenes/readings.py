@@ -18,7 +18,6 @@ from ejiaoyi.metering.models.uploads import Upload
 from ejiaoyi.metering.packing import GAP, Direction
 from ejiaoyi.metering.shapes import SHAPES
 from ejiaoyi.metering.storing import store_month
-from ejiaoyi.rules.parameters.packages import RETAIL_RULEBOOKS
 from ejiaoyi.rules.periods import HOURS, add_months, at, hour_label, months_between
 from ejiaoyi.rules.units import IntArray
 
@@ -64,8 +63,8 @@ def _deliver(world: World, months: list[date], *, to_newcomers: bool = False) ->
 
 
 def _first_month(world: World, market: str, direction: Direction) -> date:
-    """Retail users need a year's history before their annual orders; for the others a year by today will do."""
-    is_retail = direction is Direction.IMPORT and market in RETAIL_RULEBOOKS
+    """Qinghai's users have a year's history before their annual orders; the others have one by today."""
+    is_retail = (market, direction) == (MAIN_MARKET, Direction.IMPORT)
     return world.history_start if is_retail else add_months(world.this_month, -13)
 
 

@@ -5,6 +5,7 @@ from datetime import date, datetime, timedelta
 from functools import partial
 from typing import Any
 
+from ejiaoyi.accounts.actor import Actor
 from ejiaoyi.accounts.models.logins import Role
 from ejiaoyi.accounts.models.participants import Kind
 from ejiaoyi.accounts.parameters import publish_parameter
@@ -20,7 +21,7 @@ from ejiaoyi.wholesale.methods import Method
 from ejiaoyi.wholesale.models.bids import Listing
 from ejiaoyi.wholesale.models.rounds import Round
 from ejiaoyi.wholesale.slots import Block, Side
-from ejiaoyi.wholesale.trading import announcing, calendar, closing, continuous, listings, ties
+from ejiaoyi.wholesale.trading import announcing, calendar, closing, continuous, listings, results, ties
 from ejiaoyi.wholesale.trading.entry import Line
 from ejiaoyi.wholesale.trading.terms import methods_under
 
@@ -123,15 +124,23 @@ def _auction(
     finish: bool,
 ) -> Iterator[Event]:
     held: list[Round] = []
+    everybody = finish and (market == MAIN_MARKET or month < world.this_month)
     terms = {} if finish else {"cycle": Cycle.MULTI_MONTH}
     yield Event(
         opens_at - timedelta(days=12),
         lambda: held.append(_announce(world, market, month, (opens_at, closes_at), **terms)),
     )
-    yield Event(opens_at + timedelta(hours=1), lambda: _bid(world, held[0], percent, everybody=finish))
+    yield Event(opens_at + timedelta(hours=1), lambda: _bid(world, held[0], percent, everybody=everybody))
     yield Event(closes_at, lambda: _close(world, held[0]))
     if finish:
-        yield Event(closes_at + timedelta(minutes=30), lambda: trading.finish_round(world, held[0]))
+        yield Event(closes_at + timedelta(minutes=30), lambda: trading.publish_result(world, held[0]))
+        yield Event(at(month - timedelta(days=1), 8), lambda: _confirm(world, held[0]))
+
+
+def _confirm(world: World, round: Round) -> None:
+    """Silence confirms a result, unless holidays have kept the time for objections running."""
+    if not results.confirm_if_due(Actor.system(round.market).pinned(), round):
+        trading.finish_round(world, round)
 
 
 def _close(world: World, round: Round) -> None:

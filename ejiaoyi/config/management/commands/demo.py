@@ -3,6 +3,7 @@ from datetime import datetime
 
 from django.conf import settings
 from django.core.management.base import CommandError
+from django.db import connection
 from django.utils import translation
 
 from ejiaoyi.accounts.models.markets import Market
@@ -31,6 +32,7 @@ class Command(LaunchCommand):
     def build(self) -> None:
         self.say("Building the demo market. This is done once, and takes under a minute.")
         scenes = [name for name in self.options["scenes"].split(",") if name]
+        _clear_abandoned_build()
         now = datetime.now(MARKET_ZONE)
         world = build_demo(now, scenes=scenes, keep_going=True, say=lambda line: self.say(f"  {line}"))
         if world.failed_scenes:
@@ -47,3 +49,11 @@ class Command(LaunchCommand):
         with translation.override("en"):
             _market, offered = logins.offered_logins()[0]
             self.say("\n".join(f"  {login.username:<24}{label}" for login, label in offered))
+
+
+def _clear_abandoned_build() -> None:
+    """An interrupted build leaves pages with no live rows, and the planner would take every table for empty."""
+    with connection.cursor() as cursor:
+        cursor.execute("SELECT pg_relation_size(%s)", [Market._meta.db_table])
+        if cursor.fetchone()[0]:
+            cursor.execute("VACUUM")
