@@ -75,6 +75,8 @@ def test_the_guide_leads_from_the_first_login_to_a_first_order(site, open_site, 
     visitor.open("/").shows("Steady")
     account = {"number": "0630000001", "voltage_kv": 10, "capacity_kw": 2000, "declared_annual_mwh": 4800}
     joining.register(visitor, "user", "Snow Ridge Foods", **account)
-    operator.open("/").follow("Review membership applications").follow("Snow Ridge").do("Approve the application")
+    operator.open("/").follow("Review membership applications").follow("Snow Ridge").do(
+        "Approve the application"
+    )
     first_login(visitor, "user").open("/packages/").follow("Steady")
     visitor.do("Place an order", sign=True, **{"volumes.2027-04": 72}).shows("Your order is signed")
