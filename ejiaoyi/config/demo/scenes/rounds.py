@@ -124,7 +124,7 @@ def _auction(
     finish: bool,
 ) -> Iterator[Event]:
     held: list[Round] = []
-    everybody = finish and (market == MAIN_MARKET or month < world.this_month)
+    everybody = finish and month < (world.next_month if market == MAIN_MARKET else world.this_month)
     terms = {} if finish else {"cycle": Cycle.MULTI_MONTH}
     yield Event(
         opens_at - timedelta(days=12),
