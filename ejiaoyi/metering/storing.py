@@ -110,6 +110,9 @@ def _version(upload: Upload, new: Incoming, old: Reading | None, summary: Summar
     else:
         summary.new += 1
     hours_wh = int(hours.sum()) - GAP * missing
+    if not missing and total not in (None, hours_wh):
+        summary.mismatched += 1
+        summary.mismatches.append(_case(new, total_wh=total, hours_wh=hours_wh))
     return (
         *(new.account.pk, new.month, new.direction.value, old.version + 1 if old else 1, False),
         *(upload.pk, new.shared_meter_id),

@@ -37,6 +37,9 @@ class Summary:
     unknown: list[dict[str, Any]] = field(default_factory=list)
     over_capacity: int = 0
     peaks: list[dict[str, Any]] = field(default_factory=list)
+    mismatched: int = 0
+    mismatches: list[dict[str, Any]] = field(default_factory=list)
+    """Months whose total will differ from the sum of their hours. The total is what is billed."""
 
     @property
     def has_news(self) -> bool:

@@ -18,6 +18,7 @@ from ejiaoyi.accounts.actor import Actor
 from ejiaoyi.accounts.jobs import JobType
 from ejiaoyi.accounts.locks import locked
 from ejiaoyi.accounts.models.jobs import Job
+from ejiaoyi.accounts.planning_progress import Reporter
 from ejiaoyi.documents.tables.table import check_size
 from ejiaoyi.metering import parcels
 from ejiaoyi.metering.columns import MeterOptions
@@ -30,6 +31,8 @@ from ejiaoyi.rules.articles import qinghai, retail
 from ejiaoyi.rules.refusal import Forbidden, Refusal
 
 PREVIEW_DAYS = 7
+_READING_SHARE = 0.85
+"""Of the progress bar for planning. The rest is for packing the parcels."""
 _NEXT = {
     UploadStatus.READING: (UploadStatus.PREVIEW, UploadStatus.UNCHANGED, UploadStatus.REFUSED),
     UploadStatus.PREVIEW: (UploadStatus.STORING, UploadStatus.READING, UploadStatus.DISCARDED),
@@ -161,13 +164,18 @@ class ReadFile(_UploadJob, JobType):
         upload, summary, names = self.upload, Summary(), []
         options = dict(upload.options)
         matcher = Matcher(self.actor, options.pop("direction"), summary)
+        report = Reporter(self.job)
         with (
             upload.file.open("rb") as file,
-            read_meter_file(file, upload.name, MeterOptions(**options)) as found,
+            read_meter_file(
+                file, upload.name, MeterOptions(**options), lambda share: report(share * _READING_SHARE)
+            ) as found,
         ):
             matched = (each for month in found for each in matcher.match(month))
             while readings := list(islice(matched, parcels.PARCEL_SIZE)):
                 names.append(parcels.save_parcel(upload.pk, readings))
+                packed = min(1, len(names) * parcels.PARCEL_SIZE / len(found))
+                report(_READING_SHARE + (1 - _READING_SHARE) * packed)
         summary.accounts, summary.notes = found.accounts, found.notes
         summary.units, summary.steps = list(found.units), list(found.steps)
         upload.summary = summary.as_json()

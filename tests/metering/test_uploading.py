@@ -7,11 +7,12 @@ from django.core.files.storage import default_storage
 
 from ejiaoyi.accounts import jobs
 from ejiaoyi.accounts.actor import Actor
+from ejiaoyi.accounts.planning_progress import planned_percent
 from ejiaoyi.metering import curves, parcels, sharing, uploading
 from ejiaoyi.metering.columns import MeterOptions
 from ejiaoyi.metering.models.readings import Reading
 from ejiaoyi.metering.queries import month_loads
-from tests.factories import make_market, make_participant, make_supply_account, official, staff_of
+from tests.factories import client_of, make_market, make_participant, make_supply_account, official, staff_of
 from tests.support import race, refused
 
 FEBRUARY = date(2027, 2, 1)
@@ -224,3 +225,29 @@ def test_a_typical_curve_can_be_replaced_only_before_its_year(market):
         curves.publish_curve(operator, 2028, [0] * 24)
     curves.publish_curve(operator, 2028, [1] * 24)
     assert curves.publish_curve(operator, 2028, [1] + [0] * 23).weights[0] == 10_000
+
+
+def test_corrected_hours_under_an_old_monthly_total_are_pointed_out(grid, user):
+    confirm(grid, preview(grid, wide({"001": 1})))
+    agreeing = confirm(grid, preview(grid, "户号,月份,电量(kWh)\n001,2027-02,672"))
+    assert agreeing.summary["mismatches"] == []
+    upload = preview(grid, wide({"001": 2}))
+    assert [(each["total_wh"], each["hours_wh"]) for each in upload.summary["mismatches"]] == [
+        (672_000, 1_344_000)
+    ]
+    assert "1.344" in client_of(grid).get(f"/meter-uploads/{upload.pk}/").text
+
+
+def test_other_sessions_see_progress_while_the_file_is_still_being_read(grid, user, monkeypatch):
+    upload, seen = uploading.receive_file(grid, ContentFile(wide({"001": 1}).encode(), "a.csv")), []
+    save_parcel = parcels.save_parcel
+
+    def look_and_save(*arguments):
+        seen.extend(race(lambda: planned_percent(upload.job)))
+        seen.append(client_of(grid).get(f"/jobs/{upload.job_id}/progress/").text)
+        return save_parcel(*arguments)
+
+    monkeypatch.setattr(parcels, "save_parcel", look_and_save)
+    jobs.run_pending()
+    assert 0 < seen[0] < 100
+    assert f"{seen[0]} %" in seen[1]

@@ -13,6 +13,7 @@ from django_htmx.http import HttpResponseClientRefresh
 from ejiaoyi.accounts import subjects
 from ejiaoyi.accounts.access import EXCHANGE, LOGGED_IN
 from ejiaoyi.accounts.models.jobs import Job, JobStatus
+from ejiaoyi.accounts.planning_progress import planned_percent
 from ejiaoyi.accounts.web import columns as col
 from ejiaoyi.accounts.web import filters
 from ejiaoyi.accounts.web.guard import actor_of, admits
@@ -40,6 +41,7 @@ class Jobs(Resource[Job]):
     ]
     details = [
         col.Integer("percent", _("Progress"), unit="%", on_page=False),
+        col.Integer("planned_percent", _("Preparing"), planned_percent, unit="%", on_page=False),
         col.Json("result", _("Result")),
         col.Json("error", _("Cause")),
     ]
@@ -63,7 +65,7 @@ class Jobs(Resource[Job]):
 def progress(request: HttpRequest, pk: int) -> HttpResponse:
     job = find_record(Jobs.slug, actor_of(request), pk)
     return (
-        render(request, "components/job.html", {"job": job})
+        render(request, "components/job.html", {"job": job, "planned": planned_percent(job)})
         if job.is_running
         else HttpResponseClientRefresh()
     )

@@ -125,6 +125,16 @@ class Uploads(Resource[Upload]):
             _found("peaks"),
         ),
         col.Table(
+            "mismatches",
+            _("Monthly totals that differ from their hours"),
+            [
+                *_CASE,
+                col.Energy("total_mwh", _("Metered total for the month"), "total_wh"),
+                col.Energy("hours_mwh", _("Sum of the hours"), "hours_wh"),
+            ],
+            _found("mismatches"),
+        ),
+        col.Table(
             "gaps",
             _("Gaps"),
             [
@@ -149,7 +159,13 @@ class Uploads(Resource[Upload]):
 
     def detail_context(self, record: Upload) -> dict[str, Any]:
         summary = Summary(**record.summary)
-        counts = (summary.left_out, summary.corrected, summary.over_capacity, summary.incomplete)
+        counts = (
+            summary.left_out,
+            summary.corrected,
+            summary.over_capacity,
+            summary.incomplete,
+            summary.mismatched,
+        )
         return {"found": summary, "most": MAX_EXAMPLES if max(counts) > MAX_EXAMPLES else None}
 
 

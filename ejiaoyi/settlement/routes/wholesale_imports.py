@@ -39,8 +39,8 @@ def _findings(*leading: col.Column) -> list[col.Column]:
     ]
     return [
         col.Integer("changed", _("New or changed monthly curves"), len),
-        col.Many(
-            col.Text("notes", _("How the file was read"), lambda made: (made and made[0].notes) or None)
+        col.LongText(
+            "notes", _("How the file was read"), lambda made: "\n".join(made[0].notes if made else ())
         ),
         col.Table(
             "curves",
@@ -67,6 +67,7 @@ class _Import(TableOptionFields, Action):
         ("", ["file", "check_only"]),
         (_("Only where the file does not say"), ["only", *TableOptionFields.base_fields]),
     ]
+    template = "settlement/import.html"
     preview_template = "settlement/import_preview.html"
     result_columns = [
         col.Integer("stored", _("Monthly curves stored"), lambda made: sum(bool(each.pk) for each in made)),
