@@ -318,3 +318,19 @@ def test_a_member_that_leaves_the_market_loses_its_seat_and_its_vote(committee, 
     assert seats.in_office(market).count() == 15
     with refused("no_ballot"):
         polls.vote(leaver, motion, "for")
+
+
+def test_a_former_member_no_longer_reads_the_committees_business(committee, market):
+    committee.call(committee.formal())
+    for status, count in (("active", 1), ("exited", 0)):
+        client = client_of(staff_of(make_participant(market, status=status)))
+        for name in ("committee-proposals", "committee-meetings"):
+            assert client.get(f"/api/v1/{name}/").json()["count"] == count
+
+
+def test_the_choice_of_proxies_gives_away_no_login_name(committee):
+    page = f"/committee-meetings/{committee.call().pk}/proxy/"
+    fellow = committee.member(1)
+    shown = client_of(committee.member(0)).get(page).text
+    assert fellow.own.name in shown and f"({fellow.login.username})" not in shown
+    assert f"({fellow.login.username})" in client_of(committee.secretariat).get(page).text

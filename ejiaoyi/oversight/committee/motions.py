@@ -12,6 +12,7 @@ from ejiaoyi.accounts import access, audit
 from ejiaoyi.accounts.actor import Actor
 from ejiaoyi.accounts.models.markets import ParameterValue
 from ejiaoyi.accounts.parameters import check_parameter, publish_parameter
+from ejiaoyi.disclosure.notices import is_member
 from ejiaoyi.oversight.committee import messages, polls, seats
 from ejiaoyi.oversight.committee.thresholds import CO_SPONSORS
 from ejiaoyi.oversight.models.committee import (
@@ -30,6 +31,8 @@ from ejiaoyi.rules.refusal import Forbidden, Refusal
 def visible_to(actor: Actor) -> QuerySet[Motion]:
     """A confidential item is kept to the committee, the proxies at its meeting, and the officials."""
     motions = actor.market.motions.all()
+    if not is_member(actor):
+        return motions.none()
     if actor.can(seats.MARKET_OPERATORS | access.REGULATOR) or seats.seat_of(actor):
         return motions
     proxied = Attendance.objects.filter(proxy_login=actor.login, proxy_login__isnull=False).values("meeting")

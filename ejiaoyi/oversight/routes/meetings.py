@@ -14,6 +14,7 @@ from ejiaoyi.accounts.web import columns as col
 from ejiaoyi.accounts.web import fields, filters
 from ejiaoyi.accounts.web.menu import Menu
 from ejiaoyi.accounts.web.routes import Action, Download, File, Resource
+from ejiaoyi.disclosure.notices import is_member
 from ejiaoyi.oversight.committee import meetings, minutes, motions, seats, thresholds
 from ejiaoyi.oversight.models.committee import Bench, Meeting, MeetingStatus, Presence, Seat
 from ejiaoyi.oversight.routes.motions import STATUS
@@ -68,7 +69,8 @@ class Meetings(Resource[Meeting]):
     filters = [filters.by_choice("status", _("Status"), MeetingStatus)]
 
     def visible(self) -> QuerySet[Meeting]:
-        return self.actor.market.meetings.order_by("-starts_at", "-pk")
+        held = self.actor.market.meetings.order_by("-starts_at", "-pk")
+        return held if is_member(self.actor) else held.none()
 
     def describe(self, record: Any) -> None:
         record.items = list(motions.visible_to(self.actor).filter(meeting=record).order_by("pk")) or None
@@ -186,6 +188,8 @@ class AppointProxy(_Step):
         else:
             members = members.filter(login=self.actor.login)
             logins = meetings.possible_proxies(own) if own else Login.objects.none()
+            field: Any = self.fields["login"]
+            field.shows_username = False
         offer(self, seat=members, login=logins.select_related("participant"))
 
     def perform(self) -> None:

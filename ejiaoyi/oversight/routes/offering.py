@@ -28,8 +28,12 @@ def tick_boxes(label: Any, *, required: bool = False) -> "forms.ModelMultipleCho
 
 
 class LoginField(RecordField):
+    shows_username = True
+    """False where a member chooses among other organisations' logins."""
+
     def __init__(self, **options: Any) -> None:
         super().__init__(Login, find_by=["username"], required=False, **options)
 
     def label_from_instance(self, login: Login) -> str:
-        return f"{login.participant or ''} {login} ({login.username})".strip()
+        label = f"{login.participant or login.side} {login.display_name}"
+        return f"{label} ({login.username})" if self.shows_username else label
