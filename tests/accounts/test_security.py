@@ -119,6 +119,15 @@ def test_a_forgotten_password_is_reset_by_a_link_that_works_once(operator, setti
     assert bearer(secret).get(DAYS).status_code == 401
 
 
+def test_a_password_set_on_the_server_is_recorded_and_ends_the_tokens(operator, monkeypatch):
+    _token, secret = issue_token(operator, "t", ["read"], 1)
+    monkeypatch.setattr("getpass.getpass", lambda prompt: "another phrase 1")
+    call_command("changepassword", operator.login.username)
+    assert audit.history(operator.login).last().action == "Password set by an administrator"
+    assert log_in(operator, "another phrase 1").reply.status_code == 302
+    assert bearer(secret).get(DAYS).status_code == 401
+
+
 def test_a_token_is_held_to_its_scopes(operator):
     def write(scopes):
         client = bearer(issue_token(operator, "t", scopes, 1)[1])
