@@ -1,4 +1,4 @@
-"""Questions about what was disclosed, and breaches of the duty to disclose."""
+"""Questions about what was disclosed."""
 
 from typing import Any
 
@@ -6,25 +6,16 @@ from django import forms
 from django.db.models import QuerySet
 from django.utils.translation import gettext_lazy as _
 
-from ejiaoyi.accounts.access import LOGGED_IN, OPERATOR, OVERSEERS, staff
+from ejiaoyi.accounts.access import LOGGED_IN, OPERATOR, OVERSEERS
 from ejiaoyi.accounts.actor import Actor
 from ejiaoyi.accounts.models.participants import Participant
 from ejiaoyi.accounts.web import columns as col
 from ejiaoyi.accounts.web import fields, filters
 from ejiaoyi.accounts.web.menu import Menu
 from ejiaoyi.accounts.web.routes import Action, Resource
-from ejiaoyi.disclosure import notices, questions, supervision
+from ejiaoyi.disclosure import notices, questions
 from ejiaoyi.disclosure.models.notices import Notice
-from ejiaoyi.disclosure.models.questions import Fault, Lapse, Question, QuestionStatus
-
-
-def _member_field(label: Any) -> fields.RecordField:
-    return fields.RecordField(Participant, label=label, find_by=("name", "credit_code"))
-
-
-def _offer_members(action: Action, name: str) -> None:
-    field: Any = action.fields[name]
-    field.queryset = notices.addressees(action.actor).order_by("name")
+from ejiaoyi.disclosure.models.questions import Question, QuestionStatus
 
 
 class Questions(Resource[Question]):
@@ -122,14 +113,17 @@ class Refer(Action):
     heading = _("Refer it for explanation")
     done = _("The question has been referred.")
     access = OPERATOR
-    respondent = _member_field(_("To be explained by"))
+    respondent = fields.RecordField(
+        Participant, label=_("To be explained by"), find_by=("name", "credit_code")
+    )
 
     @classmethod
     def offered(cls, actor: Actor, record: Question) -> bool:
         return record.status != QuestionStatus.ANSWERED
 
     def prepare(self) -> None:
-        _offer_members(self, "respondent")
+        field: Any = self.fields["respondent"]
+        field.queryset = self.actor.market.participants.order_by("name")
         self.initial["respondent"] = self.record.notice and self.record.notice.publisher_id
 
     def perform(self) -> Question:
@@ -154,64 +148,4 @@ class Share(Action):
         return questions.share(self.actor, self.record)
 
 
-class Lapses(Resource[Lapse]):
-    slug = "disclosure-breaches"
-    heading = _("Disclosure breaches")
-    model = Lapse
-    access = staff() | OVERSEERS
-    menu = Menu.DISCLOSURE
-    menu_for = supervision.EVALUATORS
-    rank = 60
-    empty = _("No breach has been recorded.")
-    columns = [
-        col.Named("participant", _("Market participant")),
-        col.Choice("fault", _("Kind of breach"), Fault),
-        col.Flag("is_reported", _("Reported to the regulator")),
-        col.Instant("recorded_at", _("Recorded at")),
-    ]
-    details = [col.LongText("description", _("What happened"))]
-    filters = [filters.search("participant__name"), filters.by_choice("fault", _("Kind of breach"), Fault)]
-
-    def visible(self) -> QuerySet[Lapse]:
-        return self.actor.scope(Lapse.objects.select_related("participant"), "participant")
-
-
-class RecordLapse(Action):
-    slug = "new"
-    on_list = "disclosure-breaches"
-    heading = _("Record a breach")
-    done = _("The breach is recorded, and the participant has been reminded.")
-    access = OPERATOR
-    tone = "primary"
-    participant = _member_field(_("Market participant"))
-    fault = fields.ChoiceField(Fault, label=_("Kind of breach"))
-    description = fields.LongTextField(label=_("What happened"))
-    report = forms.BooleanField(
-        label=_("Report it to the regulator and enter a credit record"), required=False
-    )
-
-    def prepare(self) -> None:
-        _offer_members(self, "participant")
-
-    def perform(self) -> Lapse:
-        return supervision.record_lapse(self.actor, **self.cleaned_data)
-
-
-class Evaluate(Action):
-    slug = "evaluate"
-    on_list = "disclosure-breaches"
-    heading = _("Announce a year's evaluation")
-    intro = _("All members are told how much was disclosed and corrected, and who was found in breach.")
-    done = _("It is published.")
-    access = supervision.EVALUATORS
-    returns = "notices"
-    year = forms.IntegerField(label=_("Year"), min_value=2000, max_value=2098)
-
-    def prepare(self) -> None:
-        self.initial["year"] = self.actor.today.year
-
-    def perform(self) -> Notice:
-        return supervision.evaluate(self.actor, self.cleaned_data["year"])
-
-
-ROUTES = [Questions, Ask, AskAboutNotice, Answer, Refer, Share, Lapses, RecordLapse, Evaluate]
+ROUTES = [Questions, Ask, AskAboutNotice, Answer, Refer, Share]
