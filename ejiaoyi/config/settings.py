@@ -136,6 +136,8 @@ OTP_TOTP_ISSUER = "ejiaoyi"
 RATE_LIMITS = {
     "login": int(os.environ.get("EJIAOYI_LOGIN_RATE", "6000" if DEMO else "1200")),
     "visitor": int(os.environ.get("EJIAOYI_VISITOR_RATE", "6000" if DEMO else "600")),
+    # This one is by the hour: what a visitor's address may send to public forms.
+    "submission": int(os.environ.get("EJIAOYI_SUBMISSION_RATE", "6000" if DEMO else "60")),
 }
 
 LANGUAGE_CODE = "zh-hans"
