@@ -29,16 +29,20 @@ def require_member(participant: Participant) -> None:
         )
 
 
+def require_good_standing(participant: Participant) -> None:
+    require_member(participant)
+    if participant.is_suspended:
+        raise Refusal(
+            "suspended", _("%(name)s is suspended from trading."), article=qinghai(185), name=participant
+        )
+
+
 def require_may_trade(actor: Actor, *participants: Participant) -> None:
     """Every operation that makes or changes a trade calls this, with the participants that it has locked."""
     if actor.market.is_halted:
         raise Refusal("market_halted", _("The market is halted."), article=qinghai(199))
     for participant in participants:
-        require_member(participant)
-        if participant.is_suspended:
-            raise Refusal(
-                "suspended", _("%(name)s is suspended from trading."), article=qinghai(185), name=participant
-            )
+        require_good_standing(participant)
 
 
 @transaction.atomic

@@ -144,6 +144,17 @@ def test_a_colleagues_correction_does_not_free_the_proposer_to_approve(market):
             applications.approve(registrar, application)
 
 
+def test_a_halt_does_not_send_a_forced_exit_back_for_correction(market, clock):
+    retailer, heir = make_participant(market, Kind.RETAILER), make_participant(market, Kind.RETAILER)
+    make_bond(heir)
+    removal = exits.propose_removal(official(market), retailer, Removal(Ground.BREACH, heir.pk), "Fraud.")
+    applications.approve(official(market), removal)
+    market.is_halted = True
+    clock.advance(days=30)
+    conclude(market)
+    assert fresh(retailer).status == Membership.EXITED
+
+
 def test_nobody_approves_a_removal_that_they_proposed(market, clock):
     retailer, heir = make_participant(market, Kind.RETAILER), make_participant(market, Kind.RETAILER)
     registrar, removal = official(market, Role.REGISTRAR), Removal(Ground.BREACH, heir.pk)

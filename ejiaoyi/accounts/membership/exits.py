@@ -20,7 +20,7 @@ from ejiaoyi.accounts.models.applications import OPEN_STAGES, Application, Paper
 from ejiaoyi.accounts.models.credit import Conduct, Verification
 from ejiaoyi.accounts.models.logins import Role
 from ejiaoyi.accounts.models.participants import BONDED_KINDS, KINDS_WITH_UNITS, Kind, Membership, Participant
-from ejiaoyi.accounts.standing import require_may_trade, require_member
+from ejiaoyi.accounts.standing import require_good_standing, require_member
 from ejiaoyi.rules.articles import Basis, qinghai, yangtze, yunnan
 from ejiaoyi.rules.parameters.membership import EXIT_PUBLICITY_DAYS
 from ejiaoyi.rules.periods import add_months, format_month
@@ -166,7 +166,8 @@ class Removal(_Leaving):
                 article=yunnan(30),
                 field="last_resort",
             )
-        require_may_trade(actor, heir)
+        # A halt is no obstacle: users need a retailer whether or not the market is open.
+        require_good_standing(heir)
         collateral.require_bond(actor, heir)
 
     def take_effect(self, actor: Actor, participant: Participant) -> None:
