@@ -94,3 +94,13 @@ def test_pages_are_in_chinese_until_the_switch_is_used(market, client):
     assert client.get("/", headers={"accept-language": "en"})["Content-Language"] == "zh-hans"
     client.post("/language/", {"language": "en"})
     assert client.get("/")["Content-Language"] == "en"
+
+
+@pytest.mark.parametrize(
+    ("role", "daily", "folded"),
+    [("registrar", "/applications/", "/statements/"), ("clerk", "/statements/", "/warnings/")],
+)
+def test_the_menu_opens_on_a_roles_own_work_and_folds_the_rest_away(market, role, daily, folded):
+    first, other = client_of(official(market, role)).get("/").text.split("Other sections")
+    assert f'href="{daily}"' in first.split("<details open>")[1].split("</details>")[0]
+    assert f'href="{folded}"' in other and f'href="{folded}"' not in first

@@ -8,14 +8,13 @@ from django.db.models import Q, QuerySet
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
-from ejiaoyi.accounts import subjects
 from ejiaoyi.accounts.access import OVERSEERS
 from ejiaoyi.accounts.models.audit import AuditEntry
 from ejiaoyi.accounts.security import chain
 from ejiaoyi.accounts.web import columns as col
 from ejiaoyi.accounts.web import filters
 from ejiaoyi.accounts.web.menu import Menu
-from ejiaoyi.accounts.web.registry import visible_url_for
+from ejiaoyi.accounts.web.registry import subject_url
 from ejiaoyi.accounts.web.routes import Report, Resource
 
 
@@ -72,11 +71,7 @@ class AuditEntries(Resource[AuditEntry]):
         return self.actor.scope(AuditEntry.objects.select_related("login__participant").order_by("-pk"))
 
     def detail_context(self, record: AuditEntry) -> dict[str, Any]:
-        return {
-            "subject_url": visible_url_for(
-                subjects.resolve(record.subject_type, record.subject_id), self.actor
-            )
-        }
+        return {"subject_url": subject_url(record, self.actor)}
 
 
 class VerifyChain(Report):

@@ -5,12 +5,12 @@ from typing import Any
 from django.db.models import QuerySet
 from django.utils.translation import gettext_lazy as _
 
-from ejiaoyi.accounts import inbox, subjects
+from ejiaoyi.accounts import inbox
 from ejiaoyi.accounts.access import ANY_LOGIN
 from ejiaoyi.accounts.models.inbox import Message
 from ejiaoyi.accounts.web import columns as col
 from ejiaoyi.accounts.web import filters
-from ejiaoyi.accounts.web.registry import visible_url_for
+from ejiaoyi.accounts.web.registry import subject_url
 from ejiaoyi.accounts.web.routes import Action, Resource
 
 
@@ -39,11 +39,7 @@ class Messages(Resource[Message]):
 
     def detail_context(self, record: Message) -> dict[str, Any]:
         inbox.mark_read(self.actor, self.visible().filter(pk=record.pk))
-        return {
-            "subject_url": visible_url_for(
-                subjects.resolve(record.subject_type, record.subject_id), self.actor
-            )
-        }
+        return {"subject_url": subject_url(record, self.actor)}
 
 
 class MarkAllRead(Action):

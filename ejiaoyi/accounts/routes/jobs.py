@@ -10,7 +10,6 @@ from django.utils.translation import gettext_lazy as _
 from django.views.decorators.http import require_safe
 from django_htmx.http import HttpResponseClientRefresh
 
-from ejiaoyi.accounts import subjects
 from ejiaoyi.accounts.access import EXCHANGE, LOGGED_IN
 from ejiaoyi.accounts.models.jobs import Job, JobStatus
 from ejiaoyi.accounts.planning_progress import planned_percent
@@ -18,7 +17,7 @@ from ejiaoyi.accounts.web import columns as col
 from ejiaoyi.accounts.web import filters
 from ejiaoyi.accounts.web.guard import actor_of, admits
 from ejiaoyi.accounts.web.menu import Menu
-from ejiaoyi.accounts.web.registry import visible_url_for
+from ejiaoyi.accounts.web.registry import subject_url
 from ejiaoyi.accounts.web.routes import Resource
 from ejiaoyi.accounts.web.serving import find_record
 
@@ -52,12 +51,7 @@ class Jobs(Resource[Job]):
         return self.actor.scope(jobs, "login__participant") | jobs.filter(login=self.actor.login)
 
     def detail_context(self, record: Job) -> dict[str, Any]:
-        return {
-            "job": record,
-            "subject_url": visible_url_for(
-                subjects.resolve(record.subject_type, record.subject_id), self.actor
-            ),
-        }
+        return {"job": record, "subject_url": subject_url(record, self.actor)}
 
 
 @admits(LOGGED_IN)

@@ -52,12 +52,14 @@ class _WithRoles(Action):
         roles: Any = self.fields["roles"]
         assignable = staff.assignable_roles(self.actor, is_new=self.record is None)
         roles.choices = [(role.value, role.label) for role in assignable]
-        if self.actor.participant:
+        if len(assignable) == 1:
+            self.initial["roles"] = list(assignable)
+        elif self.actor.participant:
             roles.help_text = _(
                 "An administrator manages logins and applications. A trader drafts and bids. "
                 "Only a legal representative or authorised agent confirms contracts. A viewer only reads."
             )
-        elif Role.ADMINISTRATOR in assignable:
+        else:
             roles.help_text = _(
                 "The dispatcher and the regulator get only their first login here, and then manage their own."
             )

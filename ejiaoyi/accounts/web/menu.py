@@ -23,7 +23,7 @@ class Menu(models.TextChoices):
 
 _OWN_AFFAIRS = (Menu.SETTLEMENT, Menu.METERING, Menu.MEMBERS, Menu.DISCLOSURE)
 _WORK_OF_KIND: dict[str, tuple[Menu, ...]] = {
-    Kind.USER: (Menu.SHOP, Menu.RETAIL, *_OWN_AFFAIRS),
+    Kind.USER: (Menu.WHOLESALE, Menu.SHOP, Menu.RETAIL, *_OWN_AFFAIRS),
     Kind.RETAILER: (Menu.RETAIL, Menu.SHOP, Menu.WHOLESALE, *_OWN_AFFAIRS),
     Kind.GRID: (Menu.METERING, Menu.SETTLEMENT, Menu.WHOLESALE, Menu.MEMBERS, Menu.DISCLOSURE),
 }
@@ -43,11 +43,7 @@ _WORK_OF_ROLE: dict[str, tuple[Menu, ...]] = {
 
 def daily_sections(login: Login) -> list[Menu]:
     """The most used first. The menu folds the other sections away."""
-    member = login.participant
-    if member is None:
-        wanted = [each for role, work in _WORK_OF_ROLE.items() if role in login.roles for each in work]
-    else:
-        wanted = list(_WORK_OF_KIND.get(member.kind, (Menu.WHOLESALE, *_OWN_AFFAIRS)))
-        if member.entered_as_wholesale:
-            wanted.insert(0, Menu.WHOLESALE)
+    if login.participant:
+        return list(_WORK_OF_KIND.get(login.participant.kind, (Menu.WHOLESALE, *_OWN_AFFAIRS)))
+    wanted = (each for role, work in _WORK_OF_ROLE.items() if role in login.roles for each in work)
     return list(dict.fromkeys(wanted))

@@ -11,6 +11,7 @@ from django.conf import settings
 from django.core.exceptions import ImproperlyConfigured
 from django.db.models import Model
 
+from ejiaoyi.accounts import subjects
 from ejiaoyi.accounts.actor import Actor
 from ejiaoyi.rules.discovery import import_modules
 
@@ -71,6 +72,11 @@ def visible_url_for(record: Model | None, actor: Actor) -> str:
         if record and actor.can(resource.access) and resource(actor).visible().filter(pk=record.pk).exists():
             return f"/{resource.slug}/{record.pk}/"
     return ""
+
+
+def subject_url(record: Any, actor: Actor) -> str:
+    """The page of what an audit entry, a message or a job is about, if the actor may see it."""
+    return visible_url_for(subjects.resolve(record.subject_type, record.subject_id), actor)
 
 
 def is_shown(route: Any, actor: Actor, record: Model | None = None) -> bool:
