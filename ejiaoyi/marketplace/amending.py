@@ -43,6 +43,15 @@ def lock_amendment(amendment: Amendment) -> Amendment:
     return fresh
 
 
+def open_proposal(actor: Actor, contract: RetailContract) -> Refusal | None:
+    """Why nothing more can be proposed, while a proposal can still be answered."""
+    for earlier in contract.amendments.filter(status=AmendmentStatus.PROPOSED):
+        if actor.today <= window_for(windows_of(actor), earlier.kind, earlier.month).last_date:
+            message = _("Proposal %(number)s on this contract is still open. Settle or withdraw it first.")
+            return Refusal("proposal_open", message, article=retail(74), number=earlier.number)
+    return None
+
+
 def propose(
     actor: Actor,
     contract: RetailContract,
@@ -55,12 +64,10 @@ def propose(
 ) -> Amendment:
     """Record a checked proposal on a locked contract, signed by the actor, and tell the other party."""
     require_drawable(reason, field="reason")
-    windows = windows_of(actor)
-    for earlier in contract.amendments.filter(status=AmendmentStatus.PROPOSED):
-        if actor.today <= window_for(windows, earlier.kind, earlier.month).last_date:
-            message = _("Proposal %(number)s on this contract is still open. Settle or withdraw it first.")
-            raise Refusal("proposal_open", message, article=retail(74), number=earlier.number)
-        lapse(Actor.system(actor.market).pinned(actor.now), earlier)
+    if refusal := open_proposal(actor, contract):
+        raise refusal
+    for overdue in contract.amendments.filter(status=AmendmentStatus.PROPOSED):
+        lapse(Actor.system(actor.market).pinned(actor.now), overdue)
     amendment = contract.amendments.create(
         market=actor.market,
         kind=kind,
@@ -84,7 +91,7 @@ def propose(
         subject=amendment,
         name=actor.own,
         number=contract.number,
-        date=window_for(windows, kind, actor.month).last_date,
+        date=window_for(windows_of(actor), kind, actor.month).last_date,
     )
     return amendment
 

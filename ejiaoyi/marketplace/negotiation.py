@@ -94,11 +94,17 @@ def _check_invitation(buyer: Buyer, retailer: Participant, catalogue: str, cycle
         raise Refusal(
             "not_january", _("Annual packages start in January."), article=retail(50), field="first_month"
         )
+    if cycle == Cycle.MULTI_MONTH and month.month in (1, 12):
+        message = _("A multi-month package starts after January and runs for at least two months.")
+        raise Refusal("invalid_period", message, article=retail(51), field="first_month")
     window = buyer.windows.for_order(cycle, month)
     if actor.today > window.last_date:
         window.require(actor.today)
-    refusal = eligibility.catalogue_obstacle(catalogue, buyer.facts, actor.parameters)
-    if refusal := refusal or next(binding_obstacles(buyer, retailer.pk, [month]), None):
+    if refusal := (
+        eligibility.catalogue_obstacle(catalogue, buyer.facts, actor.parameters)
+        or eligibility.cycle_obstacle(cycle, month.year, buyer.facts)
+        or next(binding_obstacles(buyer, retailer.pk, [month]), None)
+    ):
         raise refusal
 
 

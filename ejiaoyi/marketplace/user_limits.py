@@ -10,7 +10,7 @@ from ejiaoyi.marketplace import caps, volumes
 from ejiaoyi.marketplace.buyers import Buyer, Holding
 from ejiaoyi.packages.terms import Cycle, Product, Terms
 from ejiaoyi.rules.articles import Article, qinghai, retail
-from ejiaoyi.rules.periods import HOURS, format_month, hour_label, months_between
+from ejiaoyi.rules.periods import HOURS, add_months, format_month, hour_label, months_between
 from ejiaoyi.rules.refusal import Refusal
 from ejiaoyi.rules.units import RETAIL_VOLUME_STEP_WH, format_mwh
 
@@ -44,9 +44,9 @@ def cap_room(buyer: Buyer, cycle: str, months: Sequence[date]) -> caps.Room:
     held = [each for each in buyer.holdings if each.is_energy and each.is_monthly == monthly]
     if monthly:
         return _room(caps.monthly_cap(history_wh, parameters, buyer.rises_wh[months[0]]), held, months)
-    # An earlier contract may have put its volume in its first months, so its whole span must hold too.
-    earliest = min((each.month for each in held if each.month.year == months[0].year), default=months[0])
-    spans = {tuple(months), (*months_between(earliest, months[0]), *months)}
+    # Another contract may have put its volume in months outside these, so the span of them all must hold too.
+    every = [*months, *(each.month for each in held if each.month.year == months[0].year)]
+    spans = {tuple(months), tuple(months_between(min(every), add_months(max(every), 1)))}
     rooms = [
         _room(caps.long_term_cap(history_wh, [month.month for month in span], parameters), held, span)
         for span in spans

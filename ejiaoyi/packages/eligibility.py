@@ -47,6 +47,14 @@ def catalogue_obstacle(catalogue: str, user: UserFacts, parameters: Parameters) 
     return next(_unmet(catalogue_conditions(catalogue, parameters), user, retail(94)), None)
 
 
+def cycle_obstacle(cycle: str, year: int, user: UserFacts) -> Refusal | None:
+    """Why no package of this cycle in `year` is for `user`."""
+    if cycle != Cycle.MULTI_MONTH or (user.entry_date and user.entry_date.year == year):
+        return None
+    message = _("Multi-month packages are for users who entered the market in %(year)s.")
+    return Refusal("not_a_new_user", message, article=retail(51), year=year)
+
+
 def use_obstacle(
     catalogue: str, conditions: Conditions, use_wh: int, parameters: Parameters
 ) -> Refusal | None:
@@ -71,14 +79,8 @@ def _obstacles(
     terms: Terms, conditions: Conditions, user: UserFacts, parameters: Parameters
 ) -> Iterator[Refusal]:
     yield from _unmet(catalogue_conditions(terms.catalogue, parameters), user, retail(94))
-    year = terms.first_month.year
-    if terms.cycle is Cycle.MULTI_MONTH and (user.entry_date is None or user.entry_date.year != year):
-        yield Refusal(
-            "not_a_new_user",
-            _("Multi-month packages are for users who entered the market in %(year)s."),
-            article=retail(51),
-            year=year,
-        )
+    if refusal := cycle_obstacle(terms.cycle, terms.first_month.year, user):
+        yield refusal
     if (terms.time_of_use or conditions.needs_hourly_meter) and not user.hourly_meter:
         yield Refusal(
             "no_hourly_meter",

@@ -19,6 +19,8 @@ from ejiaoyi.accounts.models.logins import Role
 from ejiaoyi.accounts.models.markets import Market
 from ejiaoyi.accounts.models.participants import Kind, Membership
 from ejiaoyi.accounts.standing import require_member
+from ejiaoyi.documents.pdf import require_drawable
+from ejiaoyi.documents.pictures import whole_picture
 from ejiaoyi.packages.models.stores import DETAILS, Decision, Store, StoreApplication
 from ejiaoyi.rules.articles import retail
 from ejiaoyi.rules.parameters.packages import RETAIL_RULEBOOKS
@@ -29,6 +31,7 @@ REVIEWERS = access.REVIEWER | access.OPERATOR
 LOGO_PIXELS = 256
 MAX_LOGO_MB = 2
 _MAX_LOGO_SIDE = 4096
+_ON_CONTRACTS = ("contact", "telephone")
 _NEXT = {Decision.IN_REVIEW: (Decision.APPROVED, Decision.RETURNED, Decision.RECALLED)}
 
 
@@ -50,6 +53,8 @@ def apply(actor: Actor, details: Mapping[str, Any], logo: IO[bytes] | None = Non
     )
     application.abbreviation = application.abbreviation.upper()
     _check_abbreviation(application)
+    for name in _ON_CONTRACTS:
+        require_drawable(getattr(application, name), field=name)
     if logo is not None:
         application.logo = _redrawn(logo)
     elif last := earlier.first():
@@ -143,12 +148,13 @@ def _redrawn(logo: IO[bytes]) -> ContentFile:
     )
     limit = MAX_LOGO_MB * 2**20
     content, drawn = logo.read(limit + 1), BytesIO()
+    found = whole_picture(content, ("PNG", "JPEG", "WEBP"))
+    if found is None or len(content) > limit or max(found.width, found.height) > _MAX_LOGO_SIDE:
+        raise unusable
     try:
-        with Image.open(BytesIO(content), formats=("PNG", "JPEG", "WEBP")) as image:
-            if len(content) > limit or max(image.size) > _MAX_LOGO_SIDE:
-                raise unusable
+        with Image.open(BytesIO(content), formats=[found.format]) as image:
             picture = image.convert("RGBA")
-    except (OSError, ValueError, SyntaxError, Image.DecompressionBombError):
+    except (OSError, ValueError, SyntaxError):
         raise unusable from None
     picture.thumbnail((LOGO_PIXELS, LOGO_PIXELS))
     picture.info.clear()

@@ -1,3 +1,5 @@
+from datetime import date
+
 import pytest
 
 from ejiaoyi.accounts.actor import Actor
@@ -43,6 +45,16 @@ def order(user, package, mwh):
 def offer_green(user, retailer, terms=None):
     package = make_package(retailer.own, terms or make_terms(catalogue="green"))
     return offers.make_offer(retailer, negotiation.invite_for(user, package, 10**6))
+
+
+def test_no_talks_begin_on_a_multi_month_package_that_could_not_be_ordered(market, user, retailer):
+    make_store(retailer.own)
+    newcomer = make_user(market, entered_date=date(2027, 2, 1))
+    with refused("not_a_new_user"):
+        negotiation.invite(user, retailer.own, "green", "multi_month", APRIL, 10**6)
+    with refused("invalid_period"):
+        negotiation.invite(newcomer, retailer.own, "green", "multi_month", date(2027, 12, 1), 10**6)
+    negotiation.invite(newcomer, retailer.own, "green", "multi_month", date(2027, 11, 1), 10**6)
 
 
 def test_a_custom_contract_needs_both_signatures(smelter, retailer, offered):

@@ -142,6 +142,15 @@ def test_multi_month_is_for_new_users_and_capped_by_the_same_months(clock, marke
         place(newcomer, make_package(retailer.own, make_terms(MAY, NEXT_YEAR)), "0.01")
 
 
+def test_volume_put_in_december_counts_against_a_shorter_multi_month_order(market, retailer):
+    newcomer, december = make_user(market, entered_date=date(2027, 2, 1)), date(2027, 12, 1)
+    longer, shorter = (make_package(retailer.own, make_terms(APRIL, end)) for end in (NEXT_YEAR, december))
+    place(newcomer, longer, dict.fromkeys(longer.terms.months, "0") | {december: "7570"})
+    with refused("order_over_cap"):
+        place(newcomer, shorter, "10.01")
+    place(newcomer, shorter, "10")
+
+
 def test_hourly_capacity_counts_flat_contracts_evenly(market, retailer, package):
     user = make_user(market, capacity_kw=100)
     hourly = make_package(retailer.own, make_terms(fee=HOURLY_FEE))

@@ -159,13 +159,23 @@ def test_a_chinese_csv_in_kwh(user, package, rows, outcome):
         assert RetailContract.objects.get().schedule() == {APRIL: outcome}
 
 
+def test_an_open_proposal_is_shown_before_another_is_typed(user, annual):
+    contract = make_contract(user.own, annual, "310")
+    client, path = client_of(user), f"/retail-contracts/{contract.pk}/"
+    steps = (f"{path}change/", f"{path}terminate/")
+    assert all(step in client.get(path).text for step in steps)
+    proposal = propose_change(user, contract, {APRIL: (0,)})
+    assert not any(step in client.get(path).text for step in steps)
+    assert all(proposal.number in client.get(step).text for step in steps)
+
+
 def test_the_sealed_contract_is_chinese_follows_appendix_3_and_verifies(market, retailer, hourly):
-    user = make_user(market, name="<b>堃</b>=1+1 厂")
+    user = make_user(market, name="<b>𠮷堃</b>=1+1 厂")
     contract = place(user, hourly, [str(hour / 2) for hour in range(24)])
     pdf = download(user, f"/retail-contracts/{contract.pk}/pdf/")
     text = text_of(pdf)
     for expected in (
-        *(contract.number, hourly.code, "<b>堃</b>=1+1厂", retailer.own.credit_code, user.login.username),
+        *(contract.number, hourly.code, "<b>𠮷堃</b>=1+1厂", retailer.own.credit_code, user.login.username),
         *("套餐编码", "起始月份", "终止月份", "解约条款", "偏差承担责任", "免考范围", "合计138.00"),
         *("7:00-8:00峰段450.53.50", "9:00-10:00谷段220.04.50"),
     ):

@@ -1,9 +1,10 @@
 from io import BytesIO
 
 import pytest
-from PIL import Image
+from PIL import Image, ImageFile
 
 from ejiaoyi.accounts.actor import Actor
+from ejiaoyi.accounts.membership import staff
 from ejiaoyi.accounts.models.participants import Kind
 from ejiaoyi.disclosure import prices
 from ejiaoyi.disclosure.prices import Series
@@ -52,12 +53,33 @@ def test_the_four_letters_are_a_retailers_own_for_good(newcomer, seller):
 
 
 def test_a_logo_is_a_picture_of_modest_size(newcomer):
-    cut_short = BytesIO(logo_file().read()[:60])
-    for file in (BytesIO(b"<svg/>"), logo_file((4097, 1)), logo_file(kind="GIF"), cut_short):
+    for file in (BytesIO(b"<svg/>"), logo_file((4097, 1)), logo_file(kind="GIF")):
         with refused("invalid_logo"):
             stores.apply(newcomer, store_details(), file)
     with refused("logo_needed"):
         stores.apply(newcomer, store_details())
+
+
+@pytest.mark.parametrize("kind", ["PNG", "JPEG", "WEBP"])
+def test_a_logo_that_is_cut_short_is_refused(newcomer, monkeypatch, kind):
+    monkeypatch.setattr(ImageFile, "LOAD_TRUNCATED_IMAGES", True)  # as it is once WeasyPrint is imported
+    whole = logo_file((400, 400), kind).read()
+    with refused("invalid_logo"):
+        stores.apply(newcomer, store_details(), BytesIO(whole[: len(whole) * 3 // 4]))
+    stores.apply(newcomer, store_details(), BytesIO(whole))
+
+
+def test_names_that_go_on_contracts_must_be_drawable(newcomer):
+    def rename(name):
+        roles = newcomer.login.roles
+        staff.change_colleague(
+            newcomer, newcomer.login, display_name=name, email="", roles=roles, is_active=True
+        )
+
+    for enter in (lambda name: stores.apply(newcomer, store_details(contact=name), logo_file()), rename):
+        with refused("undrawable_characters"):
+            enter("客服\U0010fffd")
+        enter("𠮷堃客服")
 
 
 def test_the_yangtze_market_has_no_stores(db):

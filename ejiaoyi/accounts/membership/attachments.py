@@ -1,7 +1,6 @@
 """Documents that come with an application, a bond or an objection: checked by content, stored by digest."""
 
 import hashlib
-import io
 import re
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -14,12 +13,12 @@ from django.utils.translation import gettext as _
 
 from ejiaoyi.accounts.actor import Actor
 from ejiaoyi.accounts.models.applications import Attachment, Paper
+from ejiaoyi.documents.pictures import whole_picture
 from ejiaoyi.rules.refusal import Refusal
 
 MAX_MEGABYTES = 10
 MAX_BYTES = MAX_MEGABYTES * 2**20
 MAX_PIXELS = 100_000_000
-_JPEG_END = b"\xff\xd9"
 _SUFFIXES = {"application/pdf": "pdf", "image/png": "png", "image/jpeg": "jpg"}
 
 
@@ -62,21 +61,12 @@ def is_whole_pdf(content: bytes) -> bool:
 def _media_type(content: bytes) -> str | None:
     if is_whole_pdf(content):
         return "application/pdf"
-    from PIL import Image
-
-    stream = io.BytesIO(content)
-    try:
-        with Image.open(stream, formats=("PNG", "JPEG")) as image:
-            if image.width * image.height > MAX_PIXELS:
-                return None
-            if image.format == "PNG":
-                image.verify()
-                return "image/png"
-            # Decoding proves nothing: WeasyPrint makes Pillow accept truncated images, process-wide.
-            # Opening stops where the picture's data begins, past any thumbnail with an end of its own.
-            return "image/jpeg" if content.find(_JPEG_END, stream.tell()) > 0 else None
-    except (OSError, SyntaxError, ValueError, Image.DecompressionBombError):
-        return None
+    picture = whole_picture(content, ("PNG", "JPEG"))
+    return (
+        f"image/{picture.format.lower()}"
+        if picture and picture.width * picture.height <= MAX_PIXELS
+        else None
+    )
 
 
 def attach(actor: Actor, documents: Iterable[Document], reader_id: int | None, **owner: Model) -> None:

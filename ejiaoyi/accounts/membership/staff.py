@@ -22,6 +22,7 @@ from ejiaoyi.accounts.models.participants import Participant
 from ejiaoyi.accounts.security.second_factor import reset_second_factor
 from ejiaoyi.accounts.security.tokens import revoke_all
 from ejiaoyi.accounts.standing import require_member
+from ejiaoyi.documents.pdf import require_drawable
 from ejiaoyi.rules.refusal import Forbidden, Refusal
 
 _MANAGING_ROLES = (Role.ADMINISTRATOR, *INDEPENDENT_ROLES)
@@ -71,6 +72,9 @@ def create_login(
             _("A login name has up to 60 letters, digits and the signs @ . + - _"),
             field="username",
         )
+    # Both names go on every contract that the login signs, which could otherwise never be sealed.
+    require_drawable(username, field="username")
+    require_drawable(new.display_name, field="display_name")
     lock_name(f"login:{username.lower()}")
     if Login.objects.filter(username__iexact=username).exists():
         raise Refusal("username_taken", _("This login name is taken."), field="username")
@@ -111,6 +115,7 @@ def change_colleague(
         "was_active": login.is_active,
         "has_new_email": email != login.email,
     }
+    require_drawable(display_name, field="display_name")
     login.display_name, login.email, login.roles, login.is_active = (
         display_name,
         email,

@@ -11,12 +11,7 @@ from ejiaoyi.accounts.models.participants import Participant
 from ejiaoyi.accounts.web import columns as col
 from ejiaoyi.accounts.web import fields
 from ejiaoyi.accounts.web.routes import Action
-from ejiaoyi.marketplace import (
-    amending,
-    changes,
-    parties,
-    termination,
-)
+from ejiaoyi.marketplace import amending, changes, parties, termination
 from ejiaoyi.marketplace.models.amendments import Amendment, AmendmentKind
 from ejiaoyi.marketplace.models.contracts import RetailContract
 from ejiaoyi.marketplace.routes.amendments import AMENDMENTS, DEPENDANTS_LABEL
@@ -25,6 +20,7 @@ from ejiaoyi.marketplace.volume_entry import as_texts
 from ejiaoyi.marketplace.volume_forms import VolumesAction, signature_field
 from ejiaoyi.marketplace.volumes import Schedule, total_wh
 from ejiaoyi.marketplace.window_notices import windows_of
+from ejiaoyi.marketplace.windows import Window
 from ejiaoyi.packages import wording
 from ejiaoyi.packages.terms import Terms
 from ejiaoyi.rules.periods import add_months
@@ -77,7 +73,7 @@ class Change(VolumesAction):
 
     @classmethod
     def offered(cls, actor: Actor, record: RetailContract) -> bool:
-        return bool(changes.open_months(actor, record))
+        return bool(changes.open_months(actor, record)) and not amending.open_proposal(actor, record)
 
     def prepare(self) -> None:
         self.open_months = changes.open_months(self.actor, self.record)
@@ -86,19 +82,24 @@ class Change(VolumesAction):
         self.initial["volumes"] = as_texts(self.held)
 
     @cached_property
-    def window(self) -> Any:
+    def window(self) -> Window:
         return amending.window_for(windows_of(self.actor), AmendmentKind.CHANGE, self.actor.month)
 
-    def summarise(self) -> Any:
+    @cached_property
+    def obstacle(self) -> Refusal | None:
         if not self.open_months:
-            raise changes.nothing_to_change()
-        self.window.require(self.actor.today)
+            return changes.nothing_to_change()
+        return self.window.refusal(self.actor.today) or amending.open_proposal(self.actor, self.record)
+
+    def summarise(self) -> Any:
+        if self.obstacle:
+            raise self.obstacle
         months = list(self.open_months.values())
         return {"last_date": self.window.last_date, "first": months[0], "months": months}
 
     def context(self) -> dict[str, Any]:
         return {
-            "blocked": not self.is_bound and not (self.open_months and self.window.is_open(self.actor.today)),
+            "blocked": not self.is_bound and self.obstacle is not None,
             "template_url": f"/{CONTRACTS}/{self.record.pk}/volumes/",
             "signs": True,
         }
@@ -170,6 +171,10 @@ class Terminate(Ending):
     )
     sign = signature_field()
 
+    @classmethod
+    def offered(cls, actor: Actor, record: RetailContract) -> bool:
+        return super().offered(actor, record) and not amending.open_proposal(actor, record)
+
     def prepare(self) -> None:
         ways = termination.ways_to_terminate(self.record)
         field: Any = self.fields["way"]
@@ -178,7 +183,8 @@ class Terminate(Ending):
     def summarise(self) -> dict[str, Any]:
         facts, clause = super().summarise(), self.record.terms.termination
         window = amending.window_for(windows_of(self.actor), AmendmentKind.AGREEMENT, self.actor.month)
-        window.require(self.actor.today)
+        if refusal := window.refusal(self.actor.today) or amending.open_proposal(self.actor, self.record):
+            raise refusal
         penalty_fen = clause.penalty_fen(facts["volume_wh"]) if clause.by_penalty else None
         return facts | {
             "last_date": window.last_date,
