@@ -95,6 +95,11 @@ _OWN_REGULATIONS = {
 }
 
 
+def is_borrowed(article: Article, rulebook: str) -> bool:
+    """Whether the article is Qinghai's, applied in another market that has no such rule here."""
+    return rulebook != Rulebook.QINGHAI and article.regulation in (Regulation.QINGHAI, Regulation.RETAIL)
+
+
 class Basis:
     """One rule as each regulation states it: `Basis(qinghai(73), yunnan(45)).under(rulebook)`."""
 

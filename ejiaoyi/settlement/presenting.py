@@ -13,8 +13,10 @@ from ejiaoyi.accounts.actor import Actor
 from ejiaoyi.accounts.web.registry import registry
 from ejiaoyi.documents import charts
 from ejiaoyi.rules import periods, units
+from ejiaoyi.rules.articles import is_borrowed
 from ejiaoyi.settlement import explaining
 from ejiaoyi.settlement.drafts import Day, Evidence, Flow, Line
+from ejiaoyi.settlement.models.runs import Wait
 from ejiaoyi.settlement.models.statements import Statement
 from ejiaoyi.settlement.retail.delivered import Component
 from ejiaoyi.settlement.wording import Figure, Measure, Table, Value, say
@@ -195,6 +197,32 @@ class ShownStatement:
     def correction_fen(self) -> int:
         """The size of the refund or surcharge."""
         return abs(self.statement.due_fen)
+
+    @cached_property
+    def remarks(self) -> list[str]:
+        """What a reader must know before acting on the figures."""
+        statement, remarks = self.statement, []
+        if statement.is_correction and statement.owed_fen:
+            words = (
+                _(
+                    "%(billed)s yuan were billed before. The participant pays only the difference: %(due)s yuan."
+                )
+                if statement.owed_fen > 0
+                else _(
+                    "%(billed)s yuan were billed before. The participant gets only the difference: %(due)s yuan."
+                )
+            )
+            billed, due = map(units.format_yuan, (statement.billed_fen or 0, self.correction_fen))
+            remarks.append(words % {"billed": billed, "due": due})
+        if any(is_borrowed(line.article, self._actor.rulebook) for line in self.content.lines):
+            remarks.append(_("Where a line cites Qinghai's rules, this market applies them as its own."))
+        return remarks
+
+    @property
+    def wait(self) -> Wait | None:
+        """Why the latest run could not work this statement out again, if it could not."""
+        same = {name: getattr(self.statement, name) for name in ("participant_id", "month", "book", "source")}
+        return Wait.objects.filter(**same, scope__in=("", self.statement.scope)).first()
 
     @property
     def mean_price(self) -> int | None:

@@ -3,6 +3,7 @@ from decimal import Decimal
 from fractions import Fraction
 
 import pytest
+from django.core.management import call_command
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
@@ -118,3 +119,10 @@ def test_a_batch_equals_each_user_billed_line_by_line_and_its_own_case(random, m
     metered, held = users[0]
     written = write_case(metered, {str(i): each for i, each in enumerate(held)}, auction, hourly, QINGHAI)
     assert Decimal(calculate(json.loads(json.dumps(written)))["total"]) * 100 == sum(expected[0])
+
+
+def test_calc_repeats_text_that_is_not_valid_unicode_as_an_escape(tmp_path, capsys):
+    case = {"kind": "listing", "rulebook": "qinghai", "mwh": "1", "price": "1", "allocation": "time"}
+    (tmp_path / "case.json").write_text(json.dumps(case | {"takes": [{"id": "\ud800", "mwh": "1"}]}))
+    call_command("calc", tmp_path / "case.json")
+    assert json.loads(capsys.readouterr().out.encode())["awards"] == {"\ud800": "1"}

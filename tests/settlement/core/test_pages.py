@@ -21,6 +21,7 @@ from tests.factories import client_of, make_market, make_participant, make_suppl
 from tests.metering.factories import make_readings
 from tests.packages.factories import deviation
 from tests.settlement.factories import statement_of, total_of
+from tests.settlement.retail_month import RetailMonth
 
 
 def body(reply):
@@ -150,3 +151,31 @@ def test_the_running_month_is_cleared_for_the_days_that_are_read(shop, clock):
     )
     make_supply_account(user)
     assert client.get("/api/v1/daily-clearing/").json()["clearings"][0]["days"] == []
+
+
+def page_of(statement):
+    client = client_of(staff_of(statement.participant))
+    return client.get(f"/statements/{statement.pk}/", headers={"accept-language": "en"}).text
+
+
+def test_a_correction_says_who_pays_the_difference(shop):
+    user = shop.user()
+    shop.settle()
+    for each in (user, shop.retailer):
+        checking.confirm(staff_of(each), statement_of(each))
+    shop.read(user, 90)
+    shop.settle()
+    assert "gets only the difference: 3,100.00" in page_of(statement_of(user))
+    assert "pays only the difference: 3,100.00" in page_of(statement_of(shop.retailer))
+    assert "Qinghai&#x27;s rules" not in page_of(statement_of(user))
+
+
+def test_a_statement_says_when_its_rules_are_borrowed_and_when_it_is_stale(db, retail_only):
+    shop = RetailMonth(make_market("yunnan"))
+    user = shop.user()
+    shop.settle()
+    assert "Qinghai&#x27;s rules" in page_of(statement_of(user))
+    assert "may yet be revised" not in page_of(statement_of(user))
+    make_supply_account(user)
+    shop.settle("Another account")
+    assert "may yet be revised" in page_of(statement_of(user))
