@@ -1,5 +1,6 @@
 """Timing, checking, and the form of a result."""
 
+import gc
 import multiprocessing
 import re
 import resource
@@ -29,10 +30,13 @@ def timed(work: Callable[[], Any], repeats: int = 1) -> tuple[float, Any]:
     """The median wall-clock seconds, and the last result."""
     seconds, result = [], None
     for _repeat in range(repeats):
-        result = None  # Freeing the last result is not part of the next run.
+        # The collector stays on, but is spared the last result and the harness's own objects.
+        result = None
+        gc.freeze()
         start = time.perf_counter()
         result = work()
         seconds.append(time.perf_counter() - start)
+        gc.unfreeze()
     return median(seconds), result
 
 

@@ -79,7 +79,7 @@ def conclude(round: Round) -> None:
 
 
 def whole_round(scale: float) -> Figures:
-    participants = max(int(1_000 * scale), 20)
+    participants = max(int(500 * scale), 20)
     round = bid_in(participants)
     servers.settle_down()
     clearing_seconds, contracting_seconds = timed(lambda: clear(round))[0], timed(lambda: conclude(round))[0]

@@ -10,8 +10,9 @@ from django.utils.translation import gettext as _
 from ejiaoyi.accounts import clock
 from ejiaoyi.accounts.access import OVERSEERS, Access
 from ejiaoyi.accounts.models.logins import Login
-from ejiaoyi.accounts.models.markets import Market
+from ejiaoyi.accounts.models.markets import Market, ParameterValue
 from ejiaoyi.accounts.models.participants import Participant
+from ejiaoyi.accounts.sql import fetch
 from ejiaoyi.rules.articles import Article, Basis
 from ejiaoyi.rules.parameters.base import Parameters
 from ejiaoyi.rules.periods import market_date, month_of
@@ -19,6 +20,10 @@ from ejiaoyi.rules.refusal import Forbidden
 from ejiaoyi.rules.workdays import WorkingDays
 
 M = TypeVar("M", bound=Model)
+_PUBLISHED = f"""
+    SELECT effective_date, name, value FROM {ParameterValue._meta.db_table}
+    WHERE market_id = %(market)s ORDER BY effective_date, id
+"""
 
 
 @dataclass(frozen=True)
@@ -110,8 +115,7 @@ class Actor:
 
     def parameters_on(self, day: date) -> Parameters:
         if self.pinned_at is None or "parameters" not in self._cache:
-            published = self.market.parameter_values.order_by("effective_date", "pk")
-            self._cache["parameters"] = list(published.values_list("effective_date", "name", "value"))
+            self._cache["parameters"] = fetch(_PUBLISHED, market=self.market.pk)
         in_force = {name: value for start, name, value in self._cache["parameters"] if start <= day}
         return Parameters(self.rulebook, in_force)
 

@@ -8,17 +8,28 @@ from collections.abc import Collection, Iterable, Mapping
 from datetime import date
 
 from django.db import connection
-from django.db.models import F, QuerySet, Sum
+from django.db.models import QuerySet
 from django.utils.translation import gettext as _
 
 from ejiaoyi.accounts.actor import Actor
 from ejiaoyi.accounts.cover import Book, Cover
 from ejiaoyi.accounts.models.collateral import Bond, BondStatus, ContractedVolume
 from ejiaoyi.accounts.models.participants import BONDED_KINDS, Participant
+from ejiaoyi.accounts.sql import fetch
 from ejiaoyi.rules.parameters.membership import BOND_BASIS
 from ejiaoyi.rules.periods import add_months
 from ejiaoyi.rules.refusal import Refusal
 
+_LODGED = f"""
+    SELECT participant_id, sum(amount_fen - drawn_fen)::bigint FROM {Bond._meta.db_table}
+    WHERE participant_id = ANY(%(ids)s) AND status = '{BondStatus.ACCEPTED}'
+        AND %(day)s BETWEEN start_date AND expiry_date AND drawn_fen < amount_fen
+    GROUP BY participant_id
+"""
+_VOLUMES = f"""
+    SELECT participant_id, book, month, volume_wh FROM {ContractedVolume._meta.db_table}
+    WHERE participant_id = ANY(%(ids)s) AND month > %(after)s
+"""
 _ADD_VOLUMES = f"""
     INSERT INTO {ContractedVolume._meta.db_table} AS total (participant_id, month, volume_wh, book)
     SELECT *, %s FROM unnest(%s::bigint[], %s::date[], %s::bigint[])
@@ -45,9 +56,7 @@ def bonds_in_force(day: date) -> QuerySet[Bond]:
 
 def lodged_fen(actor: Actor, participant_ids: Iterable[int]) -> dict[int, int]:
     """What is left of the bonds in force today. Those without any are absent. One query."""
-    bonds = bonds_in_force(actor.today).filter(participant__in=participant_ids, drawn_fen__lt=F("amount_fen"))
-    totals = bonds.values_list("participant").annotate(left=Sum(F("amount_fen") - F("drawn_fen")))
-    return {participant_id: int(left) for participant_id, left in totals}
+    return dict(fetch(_LODGED, ids=list(participant_ids), day=actor.today))
 
 
 def covers_of(actor: Actor, participants: Collection[Participant]) -> dict[int, Cover]:
@@ -56,9 +65,8 @@ def covers_of(actor: Actor, participants: Collection[Participant]) -> dict[int, 
     if not bonded:
         return {}
     month, parameters, lodged = actor.month, actor.parameters, lodged_fen(actor, bonded.keys())
-    totals = ContractedVolume.objects.filter(participant__in=bonded.keys(), month__gt=add_months(month, -12))
     volumes: dict[int, dict[tuple[str, date], int]] = defaultdict(dict)
-    for pk, book, delivery, volume_wh in totals.values_list("participant", "book", "month", "volume_wh"):
+    for pk, book, delivery, volume_wh in fetch(_VOLUMES, ids=list(bonded), after=add_months(month, -12)):
         volumes[pk][book, delivery] = volume_wh
     return {
         pk: Cover(each.name, month, lodged.get(pk, 0), each.assets_fen, volumes[pk], parameters)

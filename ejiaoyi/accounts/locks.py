@@ -9,18 +9,20 @@ from contextlib import contextmanager, suppress
 from typing import TypeVar
 
 from django.db import Error, connection
-from django.db.models import Case, Model, When
+from django.db.models import Model
 
 from ejiaoyi.accounts.models.participants import Kind, Participant
 
 M = TypeVar("M", bound=Model)
+_LOCK_PARTICIPANTS = f"""
+    SELECT * FROM {Participant._meta.db_table} WHERE id = ANY(%s)
+    ORDER BY kind <> '{Kind.USER}', id FOR NO KEY UPDATE
+"""
 
 
 def lock_participants(ids: Iterable[int]) -> dict[int, Participant]:
     """The participants, locked and read afresh."""
-    users_first = Case(When(kind=Kind.USER, then=0), default=1)
-    rows = Participant.objects.filter(pk__in=list(ids)).order_by(users_first, "pk")
-    return {participant.pk: participant for participant in rows.select_for_update(no_key=True)}
+    return {each.pk: each for each in Participant.objects.raw(_LOCK_PARTICIPANTS, [list(ids)])}
 
 
 def locked(record: M) -> M:

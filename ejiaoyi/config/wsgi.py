@@ -1,5 +1,6 @@
 """The web application: `gunicorn ejiaoyi.config.wsgi`."""
 
+import gc
 import os
 
 from django.conf import settings
@@ -14,3 +15,5 @@ except ImproperlyConfigured:
     raise SystemExit("There is no secret key. Set EJIAOYI_SECRET_KEY, the same on every host.") from None
 
 application = get_wsgi_application()
+# What is loaded by now stays for good, and each full collection would otherwise walk it all again.
+gc.freeze()

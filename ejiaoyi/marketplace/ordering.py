@@ -12,6 +12,7 @@ from ejiaoyi.accounts.actor import Actor
 from ejiaoyi.accounts.locks import lock_participants
 from ejiaoyi.accounts.models.logins import Login
 from ejiaoyi.accounts.models.participants import Kind, Participant
+from ejiaoyi.accounts.sql import fetch
 from ejiaoyi.accounts.standing import require_may_trade
 from ejiaoyi.marketplace import parties, retailer_limits, user_limits, volumes
 from ejiaoyi.marketplace.bindings import binding_obstacles
@@ -30,6 +31,7 @@ from ejiaoyi.rules.refusal import Forbidden, Refusal
 from ejiaoyi.rules.units import format_mwh
 
 BY_INVITATION = (Catalogue.CUSTOM, Catalogue.GREEN)
+_ON_SALE = f"SELECT id FROM {Package._meta.db_table} WHERE id = %(package)s AND status = '{Status.LISTED}'"
 
 
 @transaction.atomic
@@ -123,7 +125,7 @@ def check_retailer(actor: Actor, package: Package, schedule: volumes.Schedule) -
     share = Share(actor, package.first_month)
     retailer = lock_participants([package.retailer_id])[package.retailer_id]
     # Withdrawing a package holds the same lock, so only now is its status certain.
-    if not Package.objects.filter(pk=package.pk, status=Status.LISTED).exists():
+    if not fetch(_ON_SALE, package=package.pk):
         raise _not_on_sale()
     require_may_trade(actor, retailer)
     retailer_limits.require_retailer_room(actor, retailer, package.terms, schedule, share)

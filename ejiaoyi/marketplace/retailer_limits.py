@@ -12,6 +12,7 @@ from ejiaoyi.accounts import collateral
 from ejiaoyi.accounts.actor import Actor
 from ejiaoyi.accounts.cover import Book, Cover
 from ejiaoyi.accounts.models.participants import Kind, Membership, Participant
+from ejiaoyi.accounts.sql import fetch
 from ejiaoyi.marketplace import caps, volumes
 from ejiaoyi.marketplace.models.contracts import MarketUse, RetailerTotal
 from ejiaoyi.marketplace.queries import ENERGY_PRODUCTS
@@ -25,6 +26,9 @@ from ejiaoyi.rules.periods import HOURS, add_months
 from ejiaoyi.rules.refusal import Refusal
 from ejiaoyi.rules.units import RETAIL_VOLUME_STEP_WH, format_mwh, plain
 
+_COUNTED = f"""
+    SELECT max(volume_wh) FROM {MarketUse._meta.db_table} WHERE market_id = %(market)s AND counted_date = %(day)s
+"""
 _ADD_TOTALS = f"""
     INSERT INTO {RetailerTotal._meta.db_table} AS total
         (retailer_id, cycle, product, month, volume_wh, hourly_wh)
@@ -93,8 +97,7 @@ class Share:
         known_wh = parameters.get(RETAIL_MARKET_VOLUME)
         self.may_be_stale = known_wh is None
         if known_wh is None:
-            today = MarketUse.objects.filter(market=actor.market, counted_date=actor.today)
-            known_wh = today.values_list("volume_wh", flat=True).first()
+            ((known_wh,),) = fetch(_COUNTED, market=actor.market.pk, day=actor.today)
         if known_wh is None:
             self._recount()
         else:

@@ -8,6 +8,7 @@ from django.utils.translation import gettext_noop
 
 from ejiaoyi.accounts import access, audit
 from ejiaoyi.accounts.actor import Actor
+from ejiaoyi.accounts.sql import fetch
 from ejiaoyi.disclosure import notices
 from ejiaoyi.disclosure.models.notices import Audience, Category
 from ejiaoyi.marketplace.models.allowances import WindowNotice
@@ -26,12 +27,15 @@ _TITLES = {
     Purpose.MODE_CHANGES: gettext_noop("New dates for changing the way of buying from %(month)s"),
     Purpose.ENTRY: gettext_noop("New dates for leaving the grid company's supply from %(month)s"),
 }
+_MOVED = f"""
+    SELECT purpose, month, first_date, last_date FROM {WindowNotice._meta.db_table}
+    WHERE market_id = %(market)s AND month >= %(month)s ORDER BY id
+"""
 
 
 def windows_of(actor: Actor) -> Windows:
     """The windows from this month's on. One query."""
-    published = WindowNotice.objects.filter(market=actor.market, month__gte=actor.month).order_by("pk")
-    rows = published.values_list("purpose", "month", "first_date", "last_date")
+    rows = fetch(_MOVED, market=actor.market.pk, month=actor.month)
     return Windows(
         actor.parameters, {(purpose, month): (first, last) for purpose, month, first, last in rows}
     )

@@ -9,12 +9,13 @@ from typing import Any, NamedTuple
 
 import numpy as np
 from django.db import connection
-from django.db.models import Exists, FilteredRelation, OuterRef, Q, QuerySet, Sum
+from django.db.models import Exists, OuterRef, Q, QuerySet, Sum
 from django.db.models.functions import Coalesce
 from psycopg import Cursor
 
 from ejiaoyi.accounts.models.markets import Market
 from ejiaoyi.accounts.models.participants import Kind
+from ejiaoyi.accounts.sql import fetch
 from ejiaoyi.metering.models.readings import Reading, TypicalCurve
 from ejiaoyi.metering.models.supply_accounts import SupplyAccount
 from ejiaoyi.metering.packing import Direction, unpack
@@ -167,16 +168,25 @@ def reading_hours(reading_ids: Iterable[int]) -> dict[int, IntArray]:
     return {pk: unpack(hours) for pk, hours in rows if hours is not None}
 
 
+_MONTHS = """
+    SELECT a.participant_id, a.id, a.start_month, a.end_month, r.month, r.total_wh {columns}
+    FROM metering_supplyaccount a
+    LEFT JOIN metering_reading r
+        ON r.account_id = a.id AND r.is_current AND r.direction = %(direction)s
+        AND r.month >= %(start)s AND r.month < %(end)s AND r.total_wh IS NOT NULL
+    WHERE a.participant_id = ANY(%(ids)s)
+"""
+
+
 def _complete_months(
-    participant_ids: Iterable[int], wanted: Q, *columns: str
+    participant_ids: Iterable[int], start_month: date, end_month: date, direction: str, *columns: str
 ) -> dict[int, dict[date, list[Any]]]:
     """By participant and month in order, a row for each open account: month, total, then `columns`."""
-    joined = FilteredRelation("readings", condition=wanted & Q(readings__total_wh__isnull=False))
-    accounts = SupplyAccount.objects.filter(participant_id__in=list(participant_ids)).annotate(r=joined)
+    sql = _MONTHS.format(columns="".join(f", {column}" for column in columns))
+    rows = fetch(sql, ids=list(participant_ids), start=start_month, end=end_month, direction=str(direction))
     spans: defaultdict[int, dict[int, tuple[date, date]]] = defaultdict(dict)
     readings: defaultdict[tuple[int, date], dict[int, Any]] = defaultdict(dict)
-    fields = ("participant_id", "pk", "start_month", "end_month", "r__month", "r__total_wh", *columns)
-    for owner, pk, start, end, *reading in accounts.values_list(*fields):
+    for owner, pk, start, end, *reading in rows:
         spans[owner][pk] = (start, end or date.max)
         if reading[0]:
             readings[owner, reading[0]][pk] = reading
@@ -188,19 +198,10 @@ def _complete_months(
     return complete
 
 
-def _stored_between(start_month: date, end_month: date, direction: str) -> Q:
-    return Q(
-        readings__is_current=True,
-        readings__direction=direction,
-        readings__month__gte=start_month,
-        readings__month__lt=end_month,
-    )
-
-
 def _latest_year(participant_id: int, before: date, direction: str, *columns: str) -> list[list[Any]] | None:
     """For January to December, the rows of its latest complete month in the two years before `before`."""
-    wanted = _stored_between(add_months(before, -24), month_of(before), direction)
-    months = _complete_months([participant_id], wanted, *columns).get(participant_id, {})
+    span = (add_months(before, -24), month_of(before))
+    months = _complete_months([participant_id], *span, direction, *columns).get(participant_id, {})
     year = {month.month: rows for month, rows in months.items()}
     return [year[number] for number in range(1, 13)] if len(year) == 12 else None
 
@@ -213,7 +214,7 @@ def monthly_use(participant_id: int, before: date, direction: str = Direction.IM
 
 def hourly_use(participant_id: int, before: date, direction: str = Direction.IMPORT) -> IntArray | None:
     """`monthly_use` by hour of the day, `12 × 24`. None where a month has no hours and no curve."""
-    year = _latest_year(participant_id, before, direction, "r__by_hour_of_day", "market_id")
+    year = _latest_year(participant_id, before, direction, "r.by_hour_of_day", "a.market_id")
     if year is None:
         return None
     curve = cache(typical_weights)
@@ -233,9 +234,8 @@ def monthly_totals(
     participant_ids: Iterable[int], start_month: date, end_month: date, direction: str = Direction.IMPORT
 ) -> dict[int, dict[date, int]]:
     """Wh by participant and month, for the months that all of its accounts have in full. One query."""
-    wanted = _stored_between(start_month, end_month, direction)
     totals: dict[int, dict[date, int]] = {each: {} for each in participant_ids}
-    for participant_id, months in _complete_months(totals, wanted).items():
+    for participant_id, months in _complete_months(totals, start_month, end_month, direction).items():
         totals[participant_id] = {month: sum(row[1] for row in rows) for month, rows in months.items()}
     return totals
 

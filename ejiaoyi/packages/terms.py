@@ -3,7 +3,7 @@
 import hashlib
 import json
 from collections.abc import Mapping
-from dataclasses import asdict, dataclass
+from dataclasses import dataclass, fields, is_dataclass
 from datetime import date
 from decimal import Decimal
 from enum import StrEnum
@@ -195,8 +195,12 @@ class Terms:
 
     def to_json(self) -> dict[str, Any]:
         """The stored form. Prices stay in fen per MWh."""
-        stored: dict[str, Any] = json.loads(json.dumps(asdict(self), default=_written))
+        stored: dict[str, Any] = json.loads(self._text)
         return stored
+
+    @cached_property
+    def _text(self) -> str:
+        return json.dumps(self, default=_written, sort_keys=True)
 
     @classmethod
     def from_json(cls, stored: Mapping[str, Any]) -> "Terms":
@@ -222,10 +226,12 @@ class Terms:
     @cached_property
     def digest(self) -> str:
         """SHA-256 of the stored form: equal terms have equal digests."""
-        return hashlib.sha256(json.dumps(self.to_json(), sort_keys=True).encode()).hexdigest()
+        return hashlib.sha256(self._text.encode()).hexdigest()
 
 
-def _written(value: date | Decimal) -> str:
+def _written(value: Any) -> str | dict[str, Any]:
+    if is_dataclass(value):
+        return {field.name: getattr(value, field.name) for field in fields(value)}
     return value.isoformat() if isinstance(value, date) else units.plain(value)
 
 
