@@ -6,6 +6,7 @@ from django.conf import settings
 from django.db.models import Model, QuerySet
 
 from ejiaoyi.accounts.actor import Actor
+from ejiaoyi.accounts.languages import in_each_language
 from ejiaoyi.accounts.models.inbox import Message
 from ejiaoyi.accounts.models.logins import Role
 from ejiaoyi.accounts.models.participants import Participant
@@ -42,6 +43,7 @@ def notify_each(
 ) -> None:
     """Like `notify`, with a subject and figures of its own for each recipient."""
     messages, now = [], actor.now
+    names: dict[object, dict[str, str]] = {}
     for recipient, subject, figures in letters:
         address = recipient.pk if isinstance(recipient, Participant) else recipient
         messages.append(
@@ -50,7 +52,7 @@ def notify_each(
                 participant_id=None if isinstance(address, Role) else address,
                 role=address if isinstance(address, Role) else "",
                 template=template,
-                figures={name: str(value) for name, value in figures.items()},
+                figures={name: _written(value, names) for name, value in figures.items()},
                 once_key=once and f"{once}:{address}",
                 sent_at=now,
                 awaits_email=bool(settings.EMAIL_HOST),
@@ -58,6 +60,15 @@ def notify_each(
             )
         )
     Message.objects.bulk_create(messages, batch_size=2000, ignore_conflicts=bool(once))
+
+
+def _written(figure: object, names: dict[object, dict[str, str]]) -> str | dict[str, str]:
+    """A record with `name_is_translated` is named in every language. `names` keeps those already done."""
+    if not getattr(figure, "name_is_translated", False):
+        return str(figure)
+    if figure not in names:
+        names[figure] = in_each_language(figure.__str__)
+    return names[figure]
 
 
 def messages_for(actor: Actor) -> QuerySet[Message]:

@@ -29,22 +29,21 @@ _BATCH = 500
 
 @dataclass
 class Draft:
-    """An unsaved contract with its curves. The buyer's end is given only where it is not the route's result."""
+    """An unsaved contract with its curves. Landed prices are given only where they are not the route's result."""
 
     contract: WholesaleContract
     volumes: Curve
     prices: Curve
     environmental_prices: dict[date, int] = field(default_factory=dict)
-    delivered: Curve = field(default_factory=dict)
     landed_prices: Curve = field(default_factory=dict)
     holders: dict[tuple[Side, date], dict[int, int]] = field(default_factory=dict)
     """For green contracts, the weights of the users or projects behind each party."""
 
 
-def _set_volumes(row: DeliveryMonth, volumes_wh: IntArray, delivered_wh: IntArray | None = None) -> None:
+def _set_volumes(row: DeliveryMonth, volumes_wh: IntArray) -> None:
     row.volume_wh, row.packed_volumes = int(volumes_wh.sum()), pack(volumes_wh)
     if route := row.contract.route:
-        row.packed_delivered = pack(delivered(volumes_wh, route) if delivered_wh is None else delivered_wh)
+        row.packed_delivered = pack(delivered(volumes_wh, route))
 
 
 def _set_holders(row: DeliveryMonth, users: dict[int, int], projects: dict[int, int]) -> None:
@@ -68,7 +67,7 @@ def book(actor: Actor, drafts: Sequence[Draft]) -> list[WholesaleContract]:
                 packed_landed_prices=pack(draft.landed_prices[month]) if draft.landed_prices else None,
                 environmental_price=draft.environmental_prices.get(month, 0),
             )
-            _set_volumes(row, volumes_wh, draft.delivered.get(month))
+            _set_volumes(row, volumes_wh)
             _set_holders(row, *(draft.holders.get((side, month), {}) for side in (Side.BUY, Side.SELL)))
             rows.append(row)
     DeliveryMonth.objects.bulk_create(rows, _BATCH)
@@ -103,20 +102,12 @@ def revise(
             if environmental_price is None
             else environmental_price,
         )
-        volumes_wh = volumes[old.month]
-        if route := contract.route:
-            # Hours that did not change keep what the clearing delivered, to the Wh.
-            kept = np.where(
-                volumes_wh == old.volumes_wh, old.volumes_at(Side.BUY), delivered(volumes_wh, route)
+        _set_volumes(row, volumes[old.month])
+        if old.packed_landed_prices and (route := contract.route):
+            was = unpack(old.packed_landed_prices)
+            row.packed_landed_prices = pack(
+                np.where(row.prices == old.prices, was, landed(row.prices, route))
             )
-            _set_volumes(row, volumes_wh, kept)
-            if old.packed_landed_prices:
-                was = unpack(old.packed_landed_prices)
-                row.packed_landed_prices = pack(
-                    np.where(row.prices == old.prices, was, landed(row.prices, route))
-                )
-        else:
-            _set_volumes(row, volumes_wh)
         _set_holders(row, dict(old.users), dict(old.projects))
         new_rows.append(row)
     DeliveryMonth.objects.bulk_create(new_rows)

@@ -33,6 +33,7 @@ class _Key(NamedTuple):
     buyer_id: int | None
     environmental_price: int
     route: Route | None
+    agency_unit: str
     layer: int | tuple[str, int] = 0
 
 
@@ -89,16 +90,14 @@ def _by_month(
         else:
             parts = profile.by_month(deal.slot, deal.volume_wh, participants[deal.seller_id].source)
             pool.update(parts if deal.buyer_id is None else {})
-        yield from (
-            replace(deal, slot=slot, volume_wh=wh, delivered_wh=None) for slot, wh in parts.items() if wh
-        )
+        yield from (replace(deal, slot=slot, volume_wh=wh) for slot, wh in parts.items() if wh)
 
 
 def _group(deals: Iterable[Deal]) -> dict[_Key, list[Deal]]:
     groups: dict[_Key, list[Deal]] = defaultdict(list)
     prices_seen: dict[tuple[_Key, Slot], dict[tuple[int, int | None], int]] = defaultdict(dict)
     for deal in deals:
-        key = _Key(deal.seller_id, deal.buyer_id, deal.environmental_price, deal.route)
+        key = _Key(deal.seller_id, deal.buyer_id, deal.environmental_price, deal.route, deal.agency_unit)
         seen = prices_seen[key, deal.slot]
         layer = seen.setdefault((deal.price, deal.landed_price), len(seen))
         # Shapes overlap one another, so each has contracts of its own.
@@ -134,6 +133,7 @@ def _draft(
         method=round.method,
         seller=seller,
         buyer=buyer,
+        agency_unit=key.agency_unit,
         start_date=min(deal.slot.start_date for deal in deals),
         end_date=max(deal.slot.end_date for deal in deals),
         interruption_kw=round.interruption_kw,
@@ -141,25 +141,23 @@ def _draft(
     )
     contract.route = key.route
     profile = occasion.profile
-    volumes = profile.spread(_by_slot(deals, Side.SELL))
+    volumes = profile.spread(_by_slot(deals))
     draft = Draft(
         contract,
         volumes,
         _price_curve(profile, {deal.slot: deal.price for deal in deals}),
         dict.fromkeys(volumes, key.environmental_price),
     )
-    if key.route and any(deal.delivered_wh is not None for deal in deals):
-        draft.delivered = profile.spread(_by_slot(deals, Side.BUY))
     landed = {deal.slot: deal.landed_price for deal in deals if deal.landed_price is not None}
     if key.route and landed:
         draft.landed_prices = _price_curve(profile, landed)
     return draft
 
 
-def _by_slot(deals: Iterable[Deal], side: Side) -> Counter[Slot]:
+def _by_slot(deals: Iterable[Deal]) -> Counter[Slot]:
     volumes: Counter[Slot] = Counter()
     for deal in deals:
-        volumes[deal.slot] += deal.volume_at(side)
+        volumes[deal.slot] += deal.volume_wh
     return volumes
 
 

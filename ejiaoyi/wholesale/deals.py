@@ -26,7 +26,7 @@ class Deal:
 
     Where a pool cleared and nobody has a counterparty, one of the two parties is None. Green deals
     name both. Across provinces `volume_wh` and `price` are at the seller's end; the buyer's
-    `delivered_wh` and `landed_price` follow from `route` unless they are given.
+    `landed_price` follows from `route` unless it is given.
     """
 
     slot: Slot
@@ -36,14 +36,14 @@ class Deal:
     price: int
     environmental_price: int = 0
     route: Route | None = None
-    delivered_wh: int | None = None
     landed_price: int | None = None
     proposal_id: int | None = None
     """The bilateral agreement that supplies the daily curve and the other terms."""
     agreed_at: datetime | None = None
+    agency_unit: str = ""
 
     def volume_at(self, side: Side) -> int:
         """The volume at one party's own end."""
         if side is Side.SELL or self.route is None:
             return self.volume_wh
-        return scale(self.volume_wh, 1 - self.route.loss) if self.delivered_wh is None else self.delivered_wh
+        return scale(self.volume_wh, 1 - self.route.loss)

@@ -37,3 +37,12 @@ class Product(models.TextChoices):
     TRANSFER = "transfer", _("Contract transfer")
     BUY_BACK = "buy_back", _("Contract buy-back")
     FUSED = "fused", _("Fused intra-month trade")
+
+
+class AgencyUnit(models.TextChoices):
+    """The trading units for which Chongqing's grid company buys, each by itself (Chongqing 68)."""
+
+    BUSINESS = "business", _("Industrial and commercial use")
+    BUSINESS_LOSSES = "business_losses", _("Industrial and commercial line losses")
+    RESIDENTIAL = "residential", _("Residential and farm use, with its losses")
+    BULK_SUPPLY = "bulk_supply", _("Bulk supply to local grids")

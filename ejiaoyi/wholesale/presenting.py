@@ -40,8 +40,13 @@ def day_after(day: date | None) -> date | None:
     return None if day is None else day + timedelta(1)
 
 
+def plotted_mwh(volume_wh: Any) -> Decimal:
+    """MWh for a chart, which prints every digit that it is given."""
+    return round(mwh(volume_wh), 3)
+
+
 def mwhs(volumes_wh: Iterable[Any]) -> list[Decimal]:
-    return [round(mwh(each), 3) for each in volumes_wh]
+    return [plotted_mwh(each) for each in volumes_wh]
 
 
 def mean_of(volumes: Curve, prices: Curve, hour: int | slice = slice(None)) -> tuple[int, int | None]:

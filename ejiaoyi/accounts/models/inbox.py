@@ -1,6 +1,7 @@
 from django.db import models
 from django.utils.translation import gettext
 
+from ejiaoyi.accounts.languages import for_reader
 from ejiaoyi.accounts.models.logins import Role
 from ejiaoyi.accounts.models.markets import Market
 from ejiaoyi.accounts.models.participants import Participant
@@ -34,4 +35,7 @@ class Message(models.Model):
         ]
 
     def __str__(self) -> str:
-        return gettext(self.template) % self.figures if self.figures else gettext(self.template)
+        figures = {
+            name: for_reader(each) if isinstance(each, dict) else each for name, each in self.figures.items()
+        }
+        return gettext(self.template) % figures if figures else gettext(self.template)

@@ -2,6 +2,7 @@ from django.db import models
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
+from ejiaoyi.accounts.languages import for_reader
 from ejiaoyi.accounts.models.guards import append_only
 from ejiaoyi.accounts.models.markets import Market
 from ejiaoyi.accounts.models.participants import Participant
@@ -89,6 +90,8 @@ class Notice(models.Model):
     def _in_readers_language(self, part: str) -> str:
         if not self.templates:
             return str(getattr(self, part))
+        if "languages" in self.templates:
+            return str(for_reader(self.templates["languages"])[part])
         return fill(self.templates[part], self.templates["figures"])
 
 

@@ -10,24 +10,22 @@ from django.utils.translation import gettext as _
 from ejiaoyi.accounts import collateral
 from ejiaoyi.accounts.actor import Actor
 from ejiaoyi.accounts.cover import Book
-from ejiaoyi.accounts.models.participants import BONDED_KINDS, Kind
+from ejiaoyi.accounts.models.participants import Kind
 from ejiaoyi.accounts.models.resources import Siting
 from ejiaoyi.marketplace.queries import retail_volumes
 from ejiaoyi.packages.terms import Cycle as RetailCycle
 from ejiaoyi.rules.articles import Article, chongqing, qinghai, yangtze, yunnan
 from ejiaoyi.rules.parameters import limits as figures
-from ejiaoyi.rules.parameters.contracts import GREEN_TIED_AT_BIDDING
 from ejiaoyi.rules.periods import HOURS, add_months, month_of, months_between
 from ejiaoyi.rules.units import WH_PER_KWH, floor_to
-from ejiaoyi.wholesale import baselines, green, surplus
+from ejiaoyi.wholesale import baselines, surplus
 from ejiaoyi.wholesale.companies import Company, is_natural, represented_by
 from ejiaoyi.wholesale.curves import ALL_DAY, Curve, combine, day_slot, month_slot, year_slot
 from ejiaoyi.wholesale.kinds import YEARLY_CYCLES, Product
 from ejiaoyi.wholesale.limits.allowances import Allowance
-from ejiaoyi.wholesale.limits.exposure import open_holds
+from ejiaoyi.wholesale.limits.green_ties import green_ties
 from ejiaoyi.wholesale.limits.inquiry import Inquiry
 from ejiaoyi.wholesale.limits.sides import grid_sells_surplus
-from ejiaoyi.wholesale.models.proposals import Proposal, ProposalStatus
 from ejiaoyi.wholesale.outlook import Outlook, forecast_flows, strategy_of
 from ejiaoyi.wholesale.slots import Side, Slot
 
@@ -36,7 +34,7 @@ Allowances = Iterator[Allowance]
 
 def allowances_for(inquiry: Inquiry) -> list[Allowance]:
     """Every limit that bears on the inquiry's slots."""
-    return list(chain(_volume_limits(inquiry), _turnover(inquiry), _green_ties(inquiry)))
+    return list(chain(_volume_limits(inquiry), _turnover(inquiry), green_ties(inquiry)))
 
 
 def _volume_limits(inquiry: Inquiry) -> Allowances:
@@ -275,49 +273,6 @@ def _turnover(inquiry: Inquiry) -> Allowances:
         yield inquiry.allowance(
             "turnover", _("Monthly turnover"), yunnan(98), month_slot(month), limit_wh, turnover
         )
-
-
-def _green_ties(inquiry: Inquiry) -> Allowances:
-    """A retailer or an aggregator bids no more green volume than it can tie to users or projects."""
-    participant, side, round = inquiry.participant, inquiry.side, inquiry.occasion.round
-    if round is None or inquiry.occasion.product != Product.GREEN or participant.kind not in BONDED_KINDS:
-        return
-    if not inquiry.parameters[GREEN_TIED_AT_BIDDING] or not is_natural(participant, side):
-        return
-    label, article = (
-        _("Green volume tied to users or projects"),
-        green.TIE_BASIS[side].under(inquiry.actor.rulebook),
-    )
-    if ties := green.declared(round, participant.pk, side):
-        holds = open_holds(with_sealed=inquiry.with_sealed)
-        hold = holds.filter(round=round, participant=participant, side=side).first()
-        slot, bid_wh = (
-            Slot(round.start_date, round.end_date, ALL_DAY),
-            sum(hold.slots.values()) if hold else 0,
-        )
-        yield Allowance("green_ties", label, article, slot, sum(ties.values()), bid_wh)
-        return
-    used = combine(
-        (1, inquiry.exposure.green_wh), (1, inquiry.exposure.green_bid), *_green_taken_over(inquiry)
-    )
-    for month in inquiry.months:
-        weight = sum(green.weights_for(None, participant, side, month).values())
-        if participant.kind == Kind.RETAILER:
-            yield inquiry.allowance("green_ties", label, article, month_slot(month), weight, used)
-        else:
-            limit_wh = baselines.full_load_wh(weight, month)
-            yield inquiry.allowance("green_ties", label, article, month_slot(month), limit_wh)
-
-
-def _green_taken_over(inquiry: Inquiry) -> list[tuple[int, Curve]]:
-    """Green transfers that the company has accepted, and that are not contracts yet."""
-    ids = inquiry.company.ids
-    accepted = Proposal.objects.filter(
-        buyer__in=ids,
-        source__product=Product.GREEN,
-        status__in=(ProposalStatus.AWAITING_CONSENT, ProposalStatus.AGREED),
-    )
-    return [(1, proposal.volumes) for proposal in accepted.exclude(proposer__in=ids)]
 
 
 STRATEGIES: dict[str, Callable[[Inquiry], Allowances]] = {

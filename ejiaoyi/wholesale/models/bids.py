@@ -3,7 +3,7 @@ from django.utils.translation import gettext_lazy as _
 
 from ejiaoyi.accounts.models.guards import frozen
 from ejiaoyi.accounts.models.participants import Participant
-from ejiaoyi.wholesale.kinds import SIDE_CHOICES
+from ejiaoyi.wholesale.kinds import SIDE_CHOICES, AgencyUnit
 from ejiaoyi.wholesale.models.rounds import Round
 from ejiaoyi.wholesale.slots import Side, Slot
 
@@ -43,6 +43,7 @@ class Bid(models.Model):
     price = models.IntegerField(null=True, blank=True, help_text="Empty for a price-taking bid.")
     area = models.CharField(max_length=2, blank=True)
     listing = models.ForeignKey(Listing, models.PROTECT, null=True, blank=True, related_name="bids")
+    agency_unit = models.CharField(max_length=20, choices=AgencyUnit, blank=True, default="", db_default="")
     is_take = models.BooleanField(default=False)
     placed_at = models.DateTimeField()
     status = models.CharField(max_length=10, choices=BidStatus, default=BidStatus.STANDING)

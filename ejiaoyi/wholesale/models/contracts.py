@@ -5,7 +5,7 @@ from ejiaoyi.accounts.models.guards import append_only, frozen
 from ejiaoyi.accounts.models.participants import Participant
 from ejiaoyi.rules.units import IntArray
 from ejiaoyi.wholesale.curves import Curve, unpack
-from ejiaoyi.wholesale.kinds import Cycle
+from ejiaoyi.wholesale.kinds import AgencyUnit, Cycle
 from ejiaoyi.wholesale.methods import Method
 from ejiaoyi.wholesale.models.terms import Terms
 from ejiaoyi.wholesale.slots import Side
@@ -29,6 +29,7 @@ class WholesaleContract(Terms):
         related_name="offsets",
         help_text="The contract that this one transfers or buys back.",
     )
+    agency_unit = models.CharField(max_length=20, choices=AgencyUnit, blank=True, default="", db_default="")
     plan_reference = models.CharField(max_length=200, blank=True, help_text="A priority plan's document.")
     concluded_at = models.DateTimeField()
 

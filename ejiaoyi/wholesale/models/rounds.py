@@ -98,6 +98,8 @@ class Round(models.Model):
     due_at = models.DateTimeField(null=True, blank=True, help_text="When the present step must be over.")
     published_at = models.DateTimeField(null=True, blank=True)
 
+    name_is_translated = True
+
     class Meta:
         indexes = [models.Index(name="round_by_status", fields=["market", "status"])]
         constraints = [

@@ -12,13 +12,13 @@ from ejiaoyi.accounts.web import columns as col
 from ejiaoyi.accounts.web import fields, filters
 from ejiaoyi.accounts.web.routes import Action, Download, File, Report, Resource
 from ejiaoyi.documents.sheets import XLSX_TYPE
-from ejiaoyi.wholesale.kinds import SIDE_CHOICES, Product
+from ejiaoyi.wholesale.kinds import SIDE_CHOICES, AgencyUnit, Product
 from ejiaoyi.wholesale.methods import Method
 from ejiaoyi.wholesale.models.bids import Bid, BidStatus
 from ejiaoyi.wholesale.models.rounds import CLEARED, Round
 from ejiaoyi.wholesale.slots import Side
 from ejiaoyi.wholesale.trading import bid_files, continuous, desk, entry, listings, outcomes, sealed
-from ejiaoyi.wholesale.trading.forms import BySpan, GridAction, Period, is_open
+from ejiaoyi.wholesale.trading.forms import ByAgencyUnit, BySpan, GridAction, Period, is_open
 
 SHOWN_BIDS = 240
 FIGURES = [
@@ -46,7 +46,11 @@ class Bids(Resource[Bid]):
         col.Choice("status", _("Status"), BidStatus, on_page=False),
         col.Energy("open_mwh", _("Unfilled volume"), "open_wh", on_page=False),
     ]
-    details = [col.Link("round", _("Trading round")), col.Instant("placed_at", _("Entered at"))]
+    details = [
+        col.Choice("agency_unit", _("Trading unit"), AgencyUnit),
+        col.Link("round", _("Trading round")),
+        col.Instant("placed_at", _("Entered at")),
+    ]
     filters = [
         filters.by_id("round"),
         filters.by_choice("side", _("Buy or sell"), SIDE_CHOICES),
@@ -108,7 +112,12 @@ class SubmitBids(GridAction):
         values = self.cleaned_data
         slots = self.shown_slots if values["span"] and not values["repeat"] else None
         sealed.submit_bids(
-            self.actor, self.record, self.entered_lines, slots=slots, side=Side(values["side"])
+            self.actor,
+            self.record,
+            self.entered_lines,
+            slots=slots,
+            side=Side(values["side"]),
+            agency_unit=self.chosen_unit,
         )
 
 
@@ -128,7 +137,7 @@ class WithdrawBids(Action):
         sealed.withdraw_bids(self.actor, self.record)
 
 
-class UploadBids(Action):
+class UploadBids(ByAgencyUnit, Action):
     slug = "upload"
     on_record = "rounds"
     heading = _("Upload a bid file")
@@ -149,6 +158,7 @@ class UploadBids(Action):
         return record.method != Method.BILATERAL and is_open(actor, record) and desk.can_post(actor, record)
 
     def prepare(self) -> None:
+        super().prepare()
         self.initial["side"] = desk.usual_side(self.actor, self.record).value
         if not (self.record.is_listing and self.record.product == Product.GREEN):
             del self.fields["environmental_price"]
@@ -158,14 +168,16 @@ class UploadBids(Action):
         side = Side(values["side"] or self.initial["side"])
         lines = bid_files.read_lines(round, values["file"], values["file"].name, side)
         if round.is_listing:
-            listings.post_listing(actor, round, lines, values.get("environmental_price") or 0)
+            listings.post_listing(
+                actor, round, lines, values.get("environmental_price") or 0, self.chosen_unit
+            )
         elif round.method == Method.CONTINUOUS:
             continuous.place_orders(actor, round, lines)
         else:
-            sealed.submit_bids(actor, round, lines)
+            sealed.submit_bids(actor, round, lines, agency_unit=self.chosen_unit)
 
 
-class BidTemplate(Download):
+class BidTemplate(ByAgencyUnit, Download):
     slug = "template"
     on_record = "rounds"
     heading = _("Download the bid template")
@@ -177,10 +189,13 @@ class BidTemplate(Download):
         return False  # The grid and the upload page link to it.
 
     def prepare(self) -> None:
+        super().prepare()
         self.initial["side"] = desk.usual_side(self.actor, self.record).value
 
     def build(self) -> File:
-        content = bid_files.template(self.actor, self.record, Side(self.cleaned_data["side"]))
+        content = bid_files.template(
+            self.actor, self.record, Side(self.cleaned_data["side"]), self.chosen_unit
+        )
         return File(f"bids-{self.record.pk}.xlsx", content, XLSX_TYPE)
 
 

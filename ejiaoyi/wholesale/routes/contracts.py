@@ -23,7 +23,7 @@ from ejiaoyi.documents.sheets import Sheet
 from ejiaoyi.rules.periods import HOURS, YEARS, add_months, days_of, hour_label, month_of
 from ejiaoyi.rules.units import WHOLESALE_VOLUME_STEP_WH, yuan
 from ejiaoyi.wholesale import confirmation, presenting, priority, queries
-from ejiaoyi.wholesale.kinds import Cycle, Product
+from ejiaoyi.wholesale.kinds import AgencyUnit, Cycle, Product
 from ejiaoyi.wholesale.methods import Method
 from ejiaoyi.wholesale.models.contracts import Cause, DeliveryMonth, WholesaleContract
 from ejiaoyi.wholesale.positions import day_points
@@ -77,6 +77,7 @@ class WholesaleContracts(Resource[WholesaleContract]):
         col.Choice("cycle", _("Trading cycle"), Cycle),
         col.Choice("method", _("Trading method"), Method),
         col.Link("round", _("Trading round")),
+        col.Choice("agency_unit", _("Trading unit"), AgencyUnit),
         col.Named("source", _("Original contract")),
         col.Text("plan_reference", _("Plan document")),
         col.Instant("concluded_at", _("Concluded at")),

@@ -14,14 +14,16 @@ from ejiaoyi.accounts.web import fields, filters
 from ejiaoyi.accounts.web.routes import Action, Report, Resource
 from ejiaoyi.documents import charts
 from ejiaoyi.rules.refusal import Refusal
+from ejiaoyi.rules.units import yuan
 from ejiaoyi.wholesale import limits
 from ejiaoyi.wholesale.kinds import SIDE_CHOICES, Product
 from ejiaoyi.wholesale.methods import Method
 from ejiaoyi.wholesale.models.bids import Listing
 from ejiaoyi.wholesale.models.rounds import Round
+from ejiaoyi.wholesale.presenting import plotted_mwh
 from ejiaoyi.wholesale.slots import Side, Slot
 from ejiaoyi.wholesale.trading import desk, entry, listings
-from ejiaoyi.wholesale.trading.forms import GridAction, LinesField, Period, is_open, plotted_mwh, volume_field
+from ejiaoyi.wholesale.trading.forms import GridAction, LinesField, Period, is_open, volume_field
 from ejiaoyi.wholesale.trading.wording import band_label, slot_label
 
 SHOWN_LISTINGS = 50
@@ -37,12 +39,22 @@ TOTALS = [
 ]
 
 
-def _chart(listing: Any) -> Any:
+def _labels(listing: Any) -> list[str]:
     slots = [line.slot for line in listing.lines]
-    label = band_label if len({slot[:2] for slot in slots}) == 1 else slot_label
+    return list(map(band_label if len({slot[:2] for slot in slots}) == 1 else slot_label, slots))
+
+
+def _volume_chart(listing: Any) -> Any:
     volumes = charts.Series(_("Listed volume"), [plotted_mwh(line.volume_wh) for line in listing.lines])
-    return charts.bars(
-        _("Listed curve"), [label(slot) for slot in slots], [volumes], unit=_("MWh"), table=False
+    return charts.bars(_("Listed curve"), _labels(listing), [volumes], unit=_("MWh"), table=False)
+
+
+def _price_chart(listing: Any) -> Any:
+    if listing.lowest_price == listing.highest_price:
+        return None
+    prices = charts.Series(_("Listed price"), [yuan(line.price) for line in listing.lines], charts.AMBER)
+    return charts.lines(
+        _("Listed price"), _labels(listing), [prices], unit=_("yuan/MWh"), stepped=True, table=False
     )
 
 
@@ -58,7 +70,8 @@ class Listings(Resource[Listing]):
         col.Instant("listed_at", _("Entered at")),
         col.Instant("withdrawn_at", _("Withdrawn at")),
         col.Energy("own_take_mwh", _("Your take"), "own_take_wh"),
-        col.Figure("", _chart),
+        col.Figure("", _volume_chart),
+        col.Figure("", _price_chart),
         col.Table(
             "lines",
             _("Listed periods"),
@@ -140,7 +153,7 @@ class PostListing(GridAction):
 
     def perform(self) -> Listing:
         value = self.cleaned_data.get("environmental_price") or 0
-        return listings.post_listing(self.actor, self.record, self.entered_lines, value)
+        return listings.post_listing(self.actor, self.record, self.entered_lines, value, self.chosen_unit)
 
 
 class TakeListing(Action):

@@ -11,12 +11,13 @@ from ejiaoyi.accounts.web import columns as col
 from ejiaoyi.accounts.web import fields
 from ejiaoyi.accounts.web.routes import Action, Report
 from ejiaoyi.documents import charts
-from ejiaoyi.rules.parameters.trading import CANCEL_ALL_AT_ONCE
+from ejiaoyi.rules.parameters.trading import CANCEL_ALL_AT_ONCE, DECLARED_TOTAL
 from ejiaoyi.rules.units import yuan
 from ejiaoyi.wholesale.kinds import SIDE_CHOICES
 from ejiaoyi.wholesale.methods import Method
 from ejiaoyi.wholesale.models.bids import Bid, BidStatus
 from ejiaoyi.wholesale.models.rounds import Round, RoundStatus
+from ejiaoyi.wholesale.presenting import plotted_mwh
 from ejiaoyi.wholesale.slots import Side
 from ejiaoyi.wholesale.trading import continuous, desk, entry
 from ejiaoyi.wholesale.trading.entry import Line
@@ -26,7 +27,6 @@ from ejiaoyi.wholesale.trading.forms import (
     Period,
     PeriodField,
     is_open,
-    plotted_mwh,
     volume_field,
 )
 from ejiaoyi.wholesale.trading.wording import band_label, slot_label
@@ -51,6 +51,14 @@ QUOTE = [
 
 def _trades_now(actor: Actor, round: Round) -> bool:
     return round.method == Method.CONTINUOUS and is_open(actor, round)
+
+
+def _can_order(actor: Actor, round: Round) -> bool:
+    if not (actor.can(traders()) and _trades_now(actor, round)):
+        return False
+    return (
+        not round.parameters[DECLARED_TOTAL] or round.declared_totals.filter(participant=actor.own).exists()
+    )
 
 
 class OrderBook(ByPeriod, Report):
@@ -96,7 +104,10 @@ class OrderBook(ByPeriod, Report):
             "chart": charts.steps(
                 slot_label(slot), curves, x_unit=_("MWh"), y_unit=_("yuan/MWh"), table=False
             ),
-            "can_order": self.actor.can(traders()) and _trades_now(self.actor, round),
+            "can_order": _can_order(self.actor, round),
+            "declared": round.parameters[DECLARED_TOTAL]
+            and continuous.declared(round, self.actor.participant),
+            "must_declare": self.actor.can(traders()) and continuous.can_declare(self.actor, round),
             "cancels_singly": not round.parameters[CANCEL_ALL_AT_ONCE],
         }
 
@@ -119,7 +130,7 @@ class PlaceOrder(Action):
 
     @classmethod
     def offered(cls, actor: Actor, record: Round) -> bool:
-        return _trades_now(actor, record)
+        return _can_order(actor, record)
 
     def prepare(self) -> None:
         slots = entry.tradable_slots(self.actor, self.record)
@@ -153,7 +164,7 @@ class PlaceOrders(GridAction):
 
     @classmethod
     def offered(cls, actor: Actor, record: Round) -> bool:
-        return _trades_now(actor, record)
+        return _can_order(actor, record)
 
     def perform(self) -> None:
         continuous.place_orders(self.actor, self.record, self.entered_lines)

@@ -1,32 +1,33 @@
-"""A round's result: prices and curves, trades, publication, objections, and the `calc` case."""
+"""A round's result: prices and curves, trades, and the `calc` case."""
 
 import json
 from typing import Any
 
 from django import forms
-from django.db.models import QuerySet
+from django.db.models import Q, QuerySet
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
-from ejiaoyi.accounts.access import DISPATCHER, LOGGED_IN, OPERATOR, OVERSEERS, staff, traders
+from ejiaoyi.accounts.access import LOGGED_IN, OVERSEERS, staff
 from ejiaoyi.accounts.actor import Actor
 from ejiaoyi.accounts.web import columns as col
-from ejiaoyi.accounts.web import fields, filters
-from ejiaoyi.accounts.web.menu import Menu
-from ejiaoyi.accounts.web.routes import Action, Download, File, Report, Resource
+from ejiaoyi.accounts.web import filters
+from ejiaoyi.accounts.web.routes import Download, File, Report, Resource
 from ejiaoyi.documents import charts
 from ejiaoyi.rules.refusal import Refusal
 from ejiaoyi.rules.units import yuan
+from ejiaoyi.wholesale.kinds import SIDE_CHOICES
 from ejiaoyi.wholesale.methods import Method
-from ejiaoyi.wholesale.models.results import Match, ResultObjection
+from ejiaoyi.wholesale.models.results import Match
 from ejiaoyi.wholesale.models.rounds import Round, RoundStatus
+from ejiaoyi.wholesale.presenting import plotted_mwh
+from ejiaoyi.wholesale.queries import MARKET_READERS
 from ejiaoyi.wholesale.slots import Side, Slot
-from ejiaoyi.wholesale.trading import outcomes, replay, results
-from ejiaoyi.wholesale.trading.forms import ByPeriod, Period, plotted_mwh
+from ejiaoyi.wholesale.trading import outcomes, replay
+from ejiaoyi.wholesale.trading.forms import ByPeriod, Period
 from ejiaoyi.wholesale.trading.matching import is_pool
 from ejiaoyi.wholesale.trading.wording import slot_label
 
-MARKET_WIDE = OVERSEERS | DISPATCHER
 TOTALS = [
     col.Energy("mwh", _("Traded volume"), "totals.volume_wh"),
     col.Price("price", _("Trade price"), "totals.price"),
@@ -128,6 +129,25 @@ class RoundResult(ByPeriod, Report):
         return {"demand": demand, "supply": supply, "curves": chart}
 
 
+class OwnResult(Report):
+    slug = "own-result"
+    on_record = "rounds"
+    heading = _("Your result")
+    access = staff()
+    embedded = True
+    rank = 12
+    columns = [col.Table("sides", "", [col.Choice("side", _("Buy or sell"), SIDE_CHOICES), *TOTALS])]
+
+    @classmethod
+    def offered(cls, actor: Actor, record: Round) -> bool:
+        return record.is_cleared and record.matches.filter(Q(seller=actor.own) | Q(buyer=actor.own)).exists()
+
+    def load(self) -> dict[str, Any]:
+        _require_cleared(self.record)
+        own = outcomes.own_result(self.record, self.actor.own)
+        return {"sides": [{"side": side, "totals": totals} for side, totals in own.items()]}
+
+
 class Trades(Resource[Match]):
     slug = "trades"
     heading = _("Trades")
@@ -135,7 +155,7 @@ class Trades(Resource[Match]):
         "A trade is provisional until its round is confirmed. In a pool auction you have no counterparty."
     )
     model = Match
-    access = staff() | MARKET_WIDE
+    access = staff() | MARKET_READERS
     columns = [
         Period(),
         col.Named("seller", _("Seller"), "shown_seller"),
@@ -154,7 +174,7 @@ class Trades(Resource[Match]):
 
     def visible(self) -> QuerySet[Match]:
         matches = Match.objects.exclude(round__status=RoundStatus.CANCELLED)
-        matches = self.actor.scope(matches, "seller", "buyer", market="round__market", all_for=MARKET_WIDE)
+        matches = self.actor.scope(matches, "seller", "buyer", market="round__market", all_for=MARKET_READERS)
         return (
             matches.select_related("seller", "buyer")
             .prefetch_related("round")
@@ -188,121 +208,4 @@ class CalcCase(Download):
         return File(f"round-{self.record.pk}.json", content, "application/json")
 
 
-class PublishResult(Action):
-    slug = "publish"
-    on_record = "rounds"
-    heading = _("Publish the result")
-    intro = _("The parties can then confirm it or object. Without an objection it is confirmed by itself.")
-    done = _("The result is published.")
-    access = OPERATOR
-    tone = "primary"
-    rank = 10
-
-    @classmethod
-    def offered(cls, actor: Actor, record: Round) -> bool:
-        return record.status == RoundStatus.CHECKED and not record.findings.filter(cut_wh=None).exists()
-
-    def perform(self) -> None:
-        results.publish_result(self.actor, self.record)
-
-
-class AnswerToResult(Action):
-    on_record = "rounds"
-    access = traders()
-
-    @classmethod
-    def offered(cls, actor: Actor, record: Round) -> bool:
-        in_time = (
-            record.status == RoundStatus.PUBLISHED and record.due_at is not None and actor.now < record.due_at
-        )
-        return (
-            in_time
-            and results.took_part(actor, record)
-            and not record.acceptances.filter(participant=actor.own).exists()
-        )
-
-
-class AcceptResult(AnswerToResult):
-    slug = "confirm"
-    heading = _("Confirm your result")
-    intro = _(
-        "You then give up objecting. Contracts are made once everybody has confirmed, or the time is up."
-    )
-    done = _("You have confirmed your result.")
-    tone = "primary"
-    rank = 10
-
-    def perform(self) -> None:
-        results.accept_result(self.actor, self.record)
-
-
-class RaiseObjection(AnswerToResult):
-    slug = "object"
-    heading = _("Object to the result")
-    done = _("Your objection is with the exchange.")
-    returns = "result-objections"
-    grounds = fields.LongTextField(label=_("Grounds of the objection"))
-
-    def perform(self) -> ResultObjection:
-        return results.raise_objection(self.actor, self.record, self.cleaned_data["grounds"])
-
-
-class ResultObjections(Resource[ResultObjection]):
-    slug = "result-objections"
-    heading = _("Objections to trading results")
-    model = ResultObjection
-    access = staff() | MARKET_WIDE
-    menu = Menu.WHOLESALE
-    menu_for = MARKET_WIDE
-    rank = 70
-    empty = _("Objections appear here when a participant disputes a published result.")
-    columns = [
-        col.Named("participant", _("Participant")),
-        col.Link("round", _("Trading round")),
-        col.Instant("answer_due_at", _("Answer due before")),
-        col.Instant("answered_at", _("Answered at")),
-    ]
-    details = [
-        col.Instant("raised_at", _("Entered at")),
-        col.LongText("grounds", _("Grounds of the objection")),
-        col.LongText("answer", _("The exchange's answer")),
-    ]
-    filters = [
-        filters.by_id("round"),
-        filters.by_flag("open", _("Awaiting an answer"), "answered_at__isnull"),
-    ]
-
-    def visible(self) -> QuerySet[ResultObjection]:
-        objections = ResultObjection.objects.select_related("participant", "round__market").order_by("-pk")
-        return self.actor.scope(objections, "participant", market="round__market", all_for=MARKET_WIDE)
-
-
-class AnswerObjection(Action):
-    slug = "answer"
-    on_record = "result-objections"
-    heading = _("Answer the objection")
-    intro = _("The result then stands. To uphold the objection, cancel the round instead.")
-    done = _("The answer is sent.")
-    access = OPERATOR
-    tone = "primary"
-    summary = [col.LongText("grounds", _("Grounds of the objection"))]
-    answer = fields.LongTextField(label=_("The exchange's answer"))
-
-    @classmethod
-    def offered(cls, actor: Actor, record: ResultObjection) -> bool:
-        return record.answered_at is None
-
-    def perform(self) -> None:
-        results.answer_objection(self.actor, self.record, self.cleaned_data["answer"])
-
-
-ROUTES = [
-    RoundResult,
-    Trades,
-    CalcCase,
-    PublishResult,
-    AcceptResult,
-    RaiseObjection,
-    ResultObjections,
-    AnswerObjection,
-]
+ROUTES = [RoundResult, OwnResult, Trades, CalcCase]

@@ -16,7 +16,13 @@ from ejiaoyi.rules.periods import add_months, at, days_of, market_date
 from ejiaoyi.wholesale import limits
 from ejiaoyi.wholesale.kinds import SIDE_CHOICES, Cycle, Product
 from ejiaoyi.wholesale.methods import Method
-from ejiaoyi.wholesale.models.rounds import ALLOCATION_CHOICES, BLOCK_CHOICES, Round, RoundStatus
+from ejiaoyi.wholesale.models.rounds import (
+    ALLOCATION_CHOICES,
+    BEFORE_OPENING,
+    BLOCK_CHOICES,
+    Round,
+    RoundStatus,
+)
 from ejiaoyi.wholesale.trading import calendar, closing, wording
 from ejiaoyi.wholesale.trading.forms import trades_wholesale
 
@@ -102,7 +108,8 @@ class Rounds(Resource[Round]):
             When(status=S.PLANNED, then=2),
             default=1,
         )
-        return self.actor.market.rounds.order_by(live_first, "-closes_at", "-pk")
+        soonest_first = Case(When(status__in=(S.OPEN, S.PAUSED, *BEFORE_OPENING), then="closes_at"))
+        return self.actor.market.rounds.order_by(live_first, soonest_first, "-closes_at", "pk")
 
     def describe(self, record: Round) -> None:
         own, is_open = self.actor.participant, record.status in (S.OPEN, S.PAUSED)

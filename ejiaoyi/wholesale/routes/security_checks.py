@@ -14,12 +14,14 @@ from ejiaoyi.accounts.web import columns as col
 from ejiaoyi.accounts.web import fields, filters
 from ejiaoyi.accounts.web.routes import Action, Report, Resource
 from ejiaoyi.rules.parameters.rounds import CURTAILMENT_ORDER
+from ejiaoyi.rules.units import floor_to
+from ejiaoyi.wholesale.clearing.lots import LOT_WH
 from ejiaoyi.wholesale.models.network import Tie
 from ejiaoyi.wholesale.models.results import Finding
 from ejiaoyi.wholesale.models.rounds import UNPUBLISHED, Round, RoundStatus
 from ejiaoyi.wholesale.routes.agreed_cuts import AgreedCuts
-from ejiaoyi.wholesale.trading import curtailing, security
-from ejiaoyi.wholesale.trading.forms import volume_field
+from ejiaoyi.wholesale.trading import curtailing, entry, security, ties
+from ejiaoyi.wholesale.trading.forms import Period, volume_field
 from ejiaoyi.wholesale.trading.wording import band_label
 
 CHECKERS = DISPATCHER | OVERSEERS
@@ -65,6 +67,16 @@ class SecurityCheck(Report):
             ],
         ),
         col.Table(
+            "ties",
+            _("Room left on the ties"),
+            [
+                col.Text("name", _("Tie or section")),
+                Period(),
+                col.Energy("room_mwh", _("Room in the tightest period"), "room_wh"),
+                col.Integer("full_periods", _("Periods in which it is full")),
+            ],
+        ),
+        col.Table(
             "sellers",
             _("Largest sellers"),
             [col.Text("name", _("Seller"), "seller__name"), col.Energy("mwh", _("Traded volume"), "wh")],
@@ -83,8 +95,18 @@ class SecurityCheck(Report):
             "curtailment_order": CURTAILMENT_ORDER.choices[round.parameters[CURTAILMENT_ORDER]],
             "findings": list(_findings(actor).filter(round=round)) or None,
             "agreed_cuts": list(AgreedCuts(actor).visible().filter(finding__round=round)) or None,
+            "ties": self._ties() if round.paths and actor.can(CHECKERS) else None,
             "sellers": list(sellers[:SHOWN_SELLERS]) if actor.can(CHECKERS) else None,
         }
+
+    def _ties(self) -> list[dict[str, Any]]:
+        room = ties.tie_room(self.actor, self.record, entry.tradable_slots(self.actor, self.record))
+        rows = []
+        for name in next(iter(room.values())):
+            free = sorted((floor_to(free_wh[name], LOT_WH), slot) for slot, free_wh in room.items())
+            full = sum(not room_wh for room_wh, _slot in free)
+            rows.append({"name": name, "slot": free[0][1], "room_wh": free[0][0], "full_periods": full})
+        return rows
 
 
 class Findings(Resource[Finding]):

@@ -6,12 +6,12 @@ from typing import Any
 
 from django.conf import settings
 from django.db import transaction
-from django.utils import translation
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_noop
 
 from ejiaoyi.accounts import access, audit
 from ejiaoyi.accounts.actor import Actor
+from ejiaoyi.accounts.languages import in_each_language
 from ejiaoyi.disclosure import notices
 from ejiaoyi.disclosure.models.notices import Audience, Category
 from ejiaoyi.rules.articles import Basis, chongqing, qinghai, yangtze, yunnan
@@ -102,11 +102,22 @@ def notice_deadline(actor: Actor, round: Round) -> datetime:
 def publish_notice(
     actor: Actor, write: Callable[[], tuple[str, Iterable[str]]], category: Category = Category.TRADING
 ) -> None:
-    """Disclose a title and lines to the members, written in the site's language whatever the actor's."""
-    with translation.override(settings.LANGUAGE_CODE):
+    """Disclose to the members the title and lines that `write` gives, once for each language."""
+
+    def written() -> dict[str, str]:
         title, lines = write()
-        body = "\n".join(lines)
-    notices.publish(actor, title=title, body=body, audience=Audience.MEMBERS, category=category)
+        return {"title": title, "body": "\n".join(lines)}
+
+    languages = in_each_language(written)
+    text = languages[settings.LANGUAGE_CODE]
+    notices.publish(
+        actor,
+        title=text["title"],
+        body=text["body"],
+        audience=Audience.MEMBERS,
+        category=category,
+        templates={"languages": languages},
+    )
 
 
 def _require_notice(actor: Actor, round: Round) -> None:

@@ -41,7 +41,7 @@ _DAYS = {
 }
 
 
-def template(actor: Actor, round: Round, side: Side) -> bytes:
+def template(actor: Actor, round: Round, side: Side, agency_unit: str = "") -> bytes:
     """A row for each step of each period, holding the participant's valid auction bids and its limits."""
     kinds = {Days.ALL: None, Days.WORKING: _("Working day"), Days.REST: _("Rest day")}
     rows = [
@@ -54,7 +54,7 @@ def template(actor: Actor, round: Round, side: Side) -> bytes:
             None if price is None else yuan(price),
             None if row.most_wh is None else mwh(row.most_wh),
         )
-        for row in desk.grid(actor, round, side).rows
+        for row in desk.grid(actor, round, side, agency_unit=agency_unit).rows
         for volume_wh, price in row.steps
     ]
     in_mwh, in_yuan = f" ({_('MWh')})", f" ({_('yuan/MWh')})"

@@ -5,6 +5,7 @@ loses nothing.
 """
 
 from collections.abc import Sequence
+from typing import NamedTuple
 
 from django.db import transaction
 from django.db.models import Q, Sum
@@ -91,27 +92,39 @@ def can_declare(actor: Actor, round: Round) -> bool:
     )
 
 
-def _require_declared_total(round: Round, participant: Participant, lines: Sequence[Line]) -> None:
-    if not round.parameters[DECLARED_TOTAL]:
-        return
-    article = round.parameters.article(DECLARED_TOTAL)
+class Declared(NamedTuple):
+    total_wh: int
+    left_wh: int
+
+
+def declared(round: Round, participant: Participant | None) -> Declared | None:
+    """The participant's declared total, if any, and what its orders have left of it."""
     total = round.declared_totals.filter(participant=participant).first()
     if total is None:
-        raise Refusal(
-            "total_not_declared", _("Declare your total volume for this round first."), article=article
-        )
+        return None
     sums = round.bids.filter(participant=participant).aggregate(
         ordered=Sum("volume_wh", default=0),
         ended=Sum("left_wh", filter=~Q(status=BidStatus.STANDING), default=0),
     )
-    room_wh = total.volume_wh - sums["ordered"] + sums["ended"]
-    if sum(line.volume_wh for line in lines) > room_wh:
+    return Declared(total.volume_wh, total.volume_wh - sums["ordered"] + sums["ended"])
+
+
+def _require_declared_total(round: Round, participant: Participant, lines: Sequence[Line]) -> None:
+    if not round.parameters[DECLARED_TOTAL]:
+        return
+    article = round.parameters.article(DECLARED_TOTAL)
+    total = declared(round, participant)
+    if total is None:
+        raise Refusal(
+            "total_not_declared", _("Declare your total volume for this round first."), article=article
+        )
+    if sum(line.volume_wh for line in lines) > total.left_wh:
         raise Refusal(
             "over_declared_total",
             _("You declared %(total)s MWh for this round, of which %(room)s MWh is left."),
             article=article,
-            total=format_mwh(total.volume_wh),
-            room=format_mwh(room_wh),
+            total=format_mwh(total.total_wh),
+            room=format_mwh(total.left_wh),
         )
 
 

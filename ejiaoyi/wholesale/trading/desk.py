@@ -8,15 +8,18 @@ from typing import Any, NamedTuple
 from django.db.models import Count, Max, Min, Q, Sum
 
 from ejiaoyi.accounts.actor import Actor
+from ejiaoyi.accounts.membership.declarations import Area
 from ejiaoyi.accounts.models.participants import Kind
 from ejiaoyi.rules.parameters.trading import MOST_STEPS
-from ejiaoyi.wholesale import limits
+from ejiaoyi.rules.periods import month_of
+from ejiaoyi.wholesale import limits, positions
+from ejiaoyi.wholesale.curves import month_slot
 from ejiaoyi.wholesale.kinds import Product
 from ejiaoyi.wholesale.limits.allowances import Headroom
 from ejiaoyi.wholesale.methods import Method
 from ejiaoyi.wholesale.models.bids import BidStatus, Listing
 from ejiaoyi.wholesale.models.rounds import Round
-from ejiaoyi.wholesale.slots import Side, Slot
+from ejiaoyi.wholesale.slots import HOURS, Side, Slot
 from ejiaoyi.wholesale.trading import entry, sealed
 
 USUAL_STEPS = 3
@@ -39,7 +42,7 @@ class Grid:
 
 def usual_side(actor: Actor, round: Round) -> Side:
     """The side on which the participant most likely bids or lists."""
-    return Side(round.listing_side or (Side.SELL if actor.own.kind == Kind.PLANT else Side.BUY))
+    return Side(round.listing_side or positions.own_side(actor.own))
 
 
 def can_post(actor: Actor, round: Round) -> bool:
@@ -60,13 +63,23 @@ def spans(actor: Actor, round: Round) -> dict[str, list[Slot]]:
     return dict(grouped)
 
 
-def grid(actor: Actor, round: Round, side: Side, slots: Sequence[Slot] | None = None, steps: int = 0) -> Grid:
+def grid(
+    actor: Actor,
+    round: Round,
+    side: Side,
+    slots: Sequence[Slot] | None = None,
+    steps: int = 0,
+    agency_unit: str = "",
+) -> Grid:
     """Rows to fill in, of equal length. In an auction they hold the participant's valid bids."""
     slots = slots or entry.tradable_slots(actor, round)
     own: dict[str, list[tuple[int, int | None]]] = defaultdict(list)
     width = 1
     if round.is_auction:
-        bids = entry.open_bids(round).filter(participant=actor.own, side=side).order_by("pk")
+        unit = entry.agency_unit_for(round, actor.own, side, agency_unit)
+        bids = (
+            entry.open_bids(round).filter(participant=actor.own, side=side, agency_unit=unit).order_by("pk")
+        )
         for key, volume_wh, price in bids.values_list("slot_key", "volume_wh", "price"):
             own[key].append((volume_wh, price))
         if not entry.takes_prices(round, actor.own):
@@ -80,6 +93,18 @@ def grid(actor: Actor, round: Round, side: Side, slots: Sequence[Slot] | None = 
         most_wh = None if left_wh is None else left_wh + sum(volume_wh for volume_wh, _price in held)
         rows.append(GridRow(slot, most_wh, [*held, *[(None, None)] * (width - len(held))]))
     return Grid(headroom, rows)
+
+
+def open_position(actor: Actor, side: Side, slots: Sequence[Slot]) -> dict[Slot, int]:
+    """What contracts leave to cover in each hour of a whole month. Empty for other periods, or without a need."""
+    own, month = actor.own, month_of(slots[0].start_date)
+    if side is not positions.own_side(own) or slots[0] != month_slot(month, HOURS[0]):
+        return {}
+    position = positions.position_of(actor, own, month)
+    if position.need is None:
+        return {}
+    open_wh = position.need.hourly_wh - position.net[month].sum(axis=0)
+    return {slot: int(open_wh[int(slot.band)]) for slot in slots}
 
 
 def quotes(round: Round, slots: Sequence[Slot]) -> list[dict[str, Any]]:
@@ -113,7 +138,9 @@ def depth(round: Round, slot: Slot, side: Side) -> list[dict[str, Any]]:
     orders = entry.open_bids(round).filter(slot_key=slot.key, side=side)
     levels = orders.values("price", *(["area"] if round.paths else []))
     levels = levels.annotate(wh=Sum("left_wh"), orders=Count("pk"))
-    return [dict(level) for level in levels.order_by("-price" if side is Side.BUY else "price")[:BOOK_DEPTH]]
+    best = levels.order_by("-price" if side is Side.BUY else "price")[:BOOK_DEPTH]
+    provinces = dict(Area.choices)
+    return [{**level, "province": provinces.get(level.get("area", ""), "")} for level in best]
 
 
 def add_listing_totals(listings: Sequence[Listing]) -> None:

@@ -20,7 +20,7 @@ from ejiaoyi.rules.parameters.trading import FIRST_BID_FIXES_DIRECTION, GRID_TAK
 from ejiaoyi.rules.refusal import Refusal
 from ejiaoyi.wholesale import limits
 from ejiaoyi.wholesale.curves import Profile
-from ejiaoyi.wholesale.kinds import SIDE_LABELS, YEARLY_CYCLES, Product
+from ejiaoyi.wholesale.kinds import SIDE_LABELS, YEARLY_CYCLES, AgencyUnit, Product
 from ejiaoyi.wholesale.methods import METHOD_BASIS, Method
 from ejiaoyi.wholesale.models.bids import Bid, BidStatus, Listing
 from ejiaoyi.wholesale.models.rounds import Round
@@ -98,6 +98,12 @@ def enter(
 def takes_prices(round: Round, participant: Participant) -> bool:
     """Whether the participant names only volumes (Chongqing 69, 72)."""
     return participant.kind == Kind.GRID and round.parameters[GRID_TAKES_PRICES]
+
+
+def agency_unit_for(round: Round, participant: Participant, side: Side, chosen: str = "") -> str:
+    """The trading unit that a bid is for, by default the first. Only such a grid company's purchases have one."""
+    has_units = side is Side.BUY and takes_prices(round, participant)
+    return AgencyUnit(chosen or AgencyUnit.BUSINESS).value if has_units else ""
 
 
 def admit(
@@ -189,7 +195,9 @@ def reserve(actor: Actor, round: Round, participant: Participant, lines: Iterabl
         limits.reserve(actor, participant, round, side, by_slot)
 
 
-def as_bid(actor: Actor, round: Round, line: Line, listing: Listing | None = None) -> Bid:
+def as_bid(
+    actor: Actor, round: Round, line: Line, listing: Listing | None = None, agency_unit: str = ""
+) -> Bid:
     """An unsaved bid of the acting participant."""
     return Bid(
         round=round,
@@ -201,6 +209,7 @@ def as_bid(actor: Actor, round: Round, line: Line, listing: Listing | None = Non
         price=line.price,
         area=actor.own.area,
         listing=listing,
+        agency_unit=agency_unit_for(round, actor.own, line.side, agency_unit),
         is_take=listing is not None and listing.side != line.side,
         placed_at=actor.now,
     )

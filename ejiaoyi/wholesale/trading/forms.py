@@ -1,7 +1,6 @@
 """What the pages and API routes of trading share: periods as inputs and outputs, and the bid grid."""
 
 from collections.abc import Sequence
-from decimal import Decimal
 from functools import cached_property
 from typing import Any
 
@@ -20,15 +19,14 @@ from ejiaoyi.accounts.web.routes import Action, FormRoute
 from ejiaoyi.marketplace.models.allowances import ModeChoice
 from ejiaoyi.rules.parameters.trading import MOST_STEPS
 from ejiaoyi.rules.refusal import Refusal
-from ejiaoyi.rules.units import json_mwh
 from ejiaoyi.wholesale.clearing.lots import LOT_WH
-from ejiaoyi.wholesale.kinds import SIDE_CHOICES
+from ejiaoyi.wholesale.kinds import SIDE_CHOICES, AgencyUnit
 from ejiaoyi.wholesale.methods import Method
 from ejiaoyi.wholesale.models.rounds import Round
 from ejiaoyi.wholesale.slots import Side, Slot
 from ejiaoyi.wholesale.trading import desk, entry, sealed
 from ejiaoyi.wholesale.trading.entry import MAX_LINES, Line
-from ejiaoyi.wholesale.trading.wording import band_label, slot_label, span_label
+from ejiaoyi.wholesale.trading.wording import band_label, ladder_rule, slot_label, span_label
 
 
 class Period(col.Text):
@@ -55,11 +53,6 @@ class PeriodField(forms.CharField):
             return Slot.parse(super().clean(value))
         except ValueError:
             raise ValidationError(gettext("A period is written like 2027-04-01+30@07."), "invalid") from None
-
-
-def plotted_mwh(volume_wh: int) -> Decimal:
-    """MWh for a chart, which prints every digit that it is given."""
-    return Decimal(json_mwh(volume_wh))
 
 
 def volume_field(label: Any = None, **options: Any) -> fields.EnergyField:
@@ -134,7 +127,27 @@ class ByPeriod(BySpan):
         return next((slot for slot in slots if slot.band == self["band"].value()), slots[0])
 
 
-class GridAction(BySpan, Action):
+class ByAgencyUnit(FormRoute):
+    """A route on a round where Chongqing's grid company chooses the trading unit that it buys for."""
+
+    agency_unit = fields.ChoiceField(AgencyUnit, label=_("Trading unit"), required=False)
+
+    def prepare(self) -> None:
+        super().prepare()
+        self.initial["agency_unit"] = AgencyUnit.BUSINESS.value
+        if not entry.takes_prices(self.record, self.actor.own) or self.record.listing_side == Side.SELL:
+            del self.fields["agency_unit"]
+
+    @property
+    def chosen_unit(self) -> str:
+        """Empty for everybody else."""
+        if "agency_unit" not in self.fields:
+            return ""
+        chosen = self["agency_unit"].value()
+        return chosen if chosen in AgencyUnit.values else AgencyUnit.BUSINESS.value
+
+
+class GridAction(ByAgencyUnit, BySpan, Action):
     """Volumes and prices for many periods at once, with each period's limit beside them."""
 
     access = traders()
@@ -175,21 +188,28 @@ class GridAction(BySpan, Action):
         actor, round = self.actor, self.record
         side = Side.BUY if self["side"].value() == Side.BUY else Side.SELL
         asked = str(self["steps"].value() or "")
-        grid = desk.grid(actor, round, side, self.shown_slots, int(asked) if asked in _STEP_COUNTS else 0)
+        steps = int(asked) if asked in _STEP_COUNTS else 0
+        grid = desk.grid(actor, round, side, self.shown_slots, steps, self.chosen_unit)
         width = len(grid.rows[0].steps)
+        open_wh = desk.open_position(actor, side, self.shown_slots)
         return {
             "round": round,
             "side": side,
             "sides": [(key, label) for key, label in SIDE_CHOICES if round.listing_side in ("", key)],
             "span": self.shown_slots[0].key.partition("@")[0],
+            "unit": self.chosen_unit,
+            "units": AgencyUnit.choices if self.chosen_unit and side is Side.BUY else (),
             "headroom": grid.headroom,
-            "rows": [(row, band_label(row.slot), self._cells(row)) for row in grid.rows],
+            "rows": [
+                (row, band_label(row.slot), self._cells(row), open_wh.get(row.slot)) for row in grid.rows
+            ],
+            "shows_position": bool(open_wh),
             "width": range(1, width + 1),
             "wider": width + 1 if round.is_auction and width < round.parameters[MOST_STEPS] else None,
             "most_steps": round.parameters[MOST_STEPS],
             "priced": not (round.is_auction and entry.takes_prices(round, actor.own)),
             "takes_prices": entry.takes_prices(round, actor.own),
-            "ladder": sealed.ladder_steps(round, actor.own),
+            "ladder": sealed.ladder_steps(round, actor.own) and ladder_rule(round),
         }
 
     @cached_property

@@ -29,7 +29,9 @@ from ejiaoyi.wholesale.trading.matching import match_of_take
 
 
 @transaction.atomic
-def post_listing(actor: Actor, round: Round, lines: Sequence[Line], environmental_price: int = 0) -> Listing:
+def post_listing(
+    actor: Actor, round: Round, lines: Sequence[Line], environmental_price: int = 0, agency_unit: str = ""
+) -> Listing:
     """Offer volumes at prices, one line a period and all on one side.
 
     Across provinces the price is the landed price (Yangtze 27).
@@ -55,7 +57,7 @@ def post_listing(actor: Actor, round: Round, lines: Sequence[Line], environmenta
     listing = round.listings.create(
         participant=participant, side=side, environmental_price=environmental_price, listed_at=actor.now
     )
-    Bid.objects.bulk_create([entry.as_bid(actor, round, line, listing) for line in lines])
+    Bid.objects.bulk_create([entry.as_bid(actor, round, line, listing, agency_unit) for line in lines])
     audit.record(actor, gettext_noop("Listing posted"), listing)
     return listing
 

@@ -1,10 +1,11 @@
 """Between stored bids, matches and the deals that become contracts."""
 
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from datetime import datetime
 from typing import Protocol
 
+from ejiaoyi.rules.parameters.trading import GRID_TAKES_PRICES
 from ejiaoyi.wholesale.clearing.network import Path
 from ejiaoyi.wholesale.deals import Deal
 from ejiaoyi.wholesale.kinds import Product
@@ -95,8 +96,11 @@ def is_pool(round: Round) -> bool:
 def deals_of(round: Round) -> list[Deal]:
     """What is left of the round's matches, for contracts and limits."""
     matches = round.matches.filter(volume_wh__gt=0).order_by("pk")
+    units = _agency_units(round)
     if is_pool(round):
-        return _pooled(matches.values_list("slot_key", "seller", "buyer", "price", "volume_wh"))
+        return _pooled(
+            matches.values_list("slot_key", "seller", "buyer", "price", "volume_wh", "buy_bid"), units
+        )
     routes = {path.name: as_route(path) for path in round.paths}
     return [
         Deal(
@@ -110,18 +114,26 @@ def deals_of(round: Round) -> list[Deal]:
             landed_price=match.landed_price,
             proposal_id=match.proposal_id,
             agreed_at=match.agreed_at,
+            agency_unit=units.get(match.buy_bid_id or 0, ""),
         )
         for match in matches
     ]
 
 
-def _pooled(matches: Iterable[tuple[str, int, int, int, int]]) -> list[Deal]:
-    awards_wh: Counter[tuple[str, int | None, int | None, int]] = Counter()
-    for key, seller_id, buyer_id, price, volume_wh in matches:
-        awards_wh[key, seller_id, None, price] += volume_wh
-        awards_wh[key, None, buyer_id, price] += volume_wh
+def _agency_units(round: Round) -> dict[int, str]:
+    """The trading unit of each of the grid company's bids."""
+    if not round.parameters[GRID_TAKES_PRICES]:
+        return {}
+    return dict(round.bids.exclude(agency_unit="").values_list("pk", "agency_unit"))
+
+
+def _pooled(matches: Iterable[tuple[str, int, int, int, int, int]], units: Mapping[int, str]) -> list[Deal]:
+    awards_wh: Counter[tuple[str, int | None, int | None, int, str]] = Counter()
+    for key, seller_id, buyer_id, price, volume_wh, buy_bid_id in matches:
+        awards_wh[key, seller_id, None, price, ""] += volume_wh
+        awards_wh[key, None, buyer_id, price, units.get(buy_bid_id, "")] += volume_wh
     slots = {key: Slot.parse(key) for key in {award[0] for award in awards_wh}}
     return [
-        Deal(slots[key], seller_id, buyer_id, volume_wh, price)
-        for (key, seller_id, buyer_id, price), volume_wh in awards_wh.items()
+        Deal(slots[key], seller_id, buyer_id, volume_wh, price, agency_unit=unit)
+        for (key, seller_id, buyer_id, price, unit), volume_wh in awards_wh.items()
     ]

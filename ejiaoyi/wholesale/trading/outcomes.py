@@ -9,6 +9,7 @@ from django.db.models import DecimalField, F, Sum
 from django.db.models.functions import Cast, Coalesce
 from django.utils.translation import gettext as _
 
+from ejiaoyi.accounts.models.participants import Participant
 from ejiaoyi.rules.units import divide, format_mwh, format_price
 from ejiaoyi.wholesale.clearing.listing import Allocation
 from ejiaoyi.wholesale.methods import Method
@@ -66,6 +67,20 @@ def result_of(round: Round) -> Result:
     return result
 
 
+def own_result(round: Round, participant: Participant) -> dict[Side, Totals]:
+    """A participant's totals on each side on which it traded. A buyer's price is the landed one."""
+    own = {}
+    for side, party, price in (
+        (Side.BUY, "buyer", Coalesce("landed_price", "price")),
+        (Side.SELL, "seller", "price"),
+    ):
+        sums = round.matches.filter(**{party: participant}).aggregate(**_sums(price))
+        if sums["matched"]:
+            own[side] = Totals()
+            own[side].add(sums)
+    return own
+
+
 def curve(round: Round, slot: Slot, side: Side) -> list[tuple[int, int]]:
     """An auction's `(volume, price)` levels in merit order. Over one path, prices are at the seller's end."""
     bids = round.bids.filter(status=BidStatus.STANDING, slot_key=slot.key, side=side).exclude(price=None)
@@ -96,6 +111,8 @@ def explain(bids: Sequence[Bid]) -> None:
         if fill.curtailed_wh and bid.round.status != RoundStatus.CANCELLED:
             cut = _("%(volume)s MWh was then curtailed.")
             text = f"{text} {cut % {'volume': format_mwh(fill.curtailed_wh)}}"
+        if bid.agency_unit:
+            text = f"{bid.get_agency_unit_display()}: {text}"
         vars(bid).update(
             fill=Totals() if bid.round.status == RoundStatus.CANCELLED else fill, explanation=text
         )

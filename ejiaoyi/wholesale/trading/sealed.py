@@ -29,20 +29,22 @@ def submit_bids(
     *,
     slots: Collection[Slot] | None = None,
     side: Side | None = None,
+    agency_unit: str = "",
 ) -> list[Bid]:
     """Replace the participant's bids with `lines`: all of them, or only those in `slots` on `side`.
 
-    A refusal leaves the earlier bids standing.
+    A refusal leaves the earlier bids standing, and so do a grid company's bids for another `agency_unit`.
     """
     participant = entry.enter(actor, round, AUCTIONS)
-    earlier = round.bids.filter(participant=participant)
+    unit = entry.agency_unit_for(round, participant, Side.BUY, agency_unit)
+    earlier = round.bids.filter(participant=participant, agency_unit__in={"", unit})
     if slots is not None:
         earlier = earlier.filter(slot_key__in={slot.key for slot in (*slots, *(line.slot for line in lines))})
     entry.end_bids(round, earlier.filter(side=side) if side else earlier, BidStatus.REPLACED)
     entry.admit(actor, round, participant, lines, priced=not entry.takes_prices(round, participant))
     _require_shapes(round, participant, lines)
     entry.reserve(actor, round, participant, lines)
-    bids = Bid.objects.bulk_create([entry.as_bid(actor, round, line) for line in lines])
+    bids = Bid.objects.bulk_create([entry.as_bid(actor, round, line, agency_unit=unit) for line in lines])
     # The audit trail can be read before clearing, so it gets no figures.
     audit.record(actor, gettext_noop("Auction bids submitted"), bids[0], round=round.pk, count=len(bids))
     return bids

@@ -35,7 +35,7 @@ def loads_wh(
     rounds = actor.market.rounds.filter(start_date__lt=end, end_date__gt=first)
     rounds = rounds.exclude(status=RoundStatus.CANCELLED).exclude(pk=without_round or 0)
     present = dict(actor.market.transfer_paths.values_list("name", "ties"))
-    frozen = {
+    frozen: dict[tuple[int | None, str], dict[str, int]] = {
         (pk, path["name"]): path["ties"]
         for pk, paths in rounds.values_list("pk", "path_values")
         for path in paths
@@ -97,8 +97,8 @@ def _contracted(
     ):
         curve = totals[round_id, path_name]
         curve[month] = curve.get(month, 0) + (1 if is_current else -1) * unpack(packed)
-    for (round_id, path_name), curve in totals.items():
+    for source, curve in totals.items():
         for month, values in curve.items():
             for day in days_of(month):
                 for band in bands:
-                    yield _Flow(round_id, path_name, day, band, int(values[day.day - 1, int(band)]))
+                    yield _Flow(*source, day, band, int(values[day.day - 1, int(band)]))

@@ -5,12 +5,13 @@ from decimal import Decimal
 from django.utils.translation import gettext as _
 
 from ejiaoyi.rules.parameters import trading
+from ejiaoyi.rules.parameters.limits import CONSUMPTION_LIMIT, GENERATION_LIMIT, REVERSE_TRADES
 from ejiaoyi.rules.periods import format_instant
 from ejiaoyi.rules.units import format_mwh, format_price, plain
-from ejiaoyi.wholesale.kinds import Product
+from ejiaoyi.wholesale.kinds import INTRA_MONTH_CYCLES, Product
 from ejiaoyi.wholesale.methods import METHOD_BASIS, Method
 from ejiaoyi.wholesale.models.rounds import Round
-from ejiaoyi.wholesale.slots import Days, Side, Slot
+from ejiaoyi.wholesale.slots import Block, Days, Side, Slot
 
 
 def span_label(slot: Slot) -> str:
@@ -76,15 +77,15 @@ def stated_terms(round: Round) -> list[tuple[str, str]]:
         (_("Who may trade"), _who_trades(round)),
         (_("Bidding window"), f"{format_instant(round.opens_at)} – {format_instant(round.closes_at)}"),
         (_("Delivery span"), f"{round.start_date} – {round.last_date}"),
-        (
-            _("Traded periods"),
-            f"{round.get_block_display()} × {'D1–D5' if round.in_shapes else _('24 hours')}",
-        ),
+        (_("Traded periods"), _periods(round)),
         (_("Price limits"), _price_limits(round)),
         (_("Bid units"), _bid_units(round)),
+        (_("Trading limits"), _volume_limits(round)),
     ]
     if round.is_auction:
         terms.append((_("Spread coefficient"), plain(parameters[trading.SPREAD_SHARE])))
+    if round.is_auction and parameters[trading.BID_LADDERS] and round.cycle not in INTRA_MONTH_CYCLES:
+        terms.append((_("Bid ladder"), ladder_rule(round)))
     if round.method == Method.CONTINUOUS:
         terms.append((_("Trade price"), _(trading.TRADE_PRICE.choices[parameters[trading.TRADE_PRICE]])))
     if round.is_listing:
@@ -105,10 +106,44 @@ def stated_terms(round: Round) -> list[tuple[str, str]]:
     return terms
 
 
+def ladder_rule(round: Round) -> str:
+    """What Chongqing 31 asks of a bid's steps."""
+    parameters = round.parameters
+    return _(
+        "From %(volume)s MWh in a period: %(fewest)s to %(most)s steps (coal: %(coal_fewest)s to %(coal_most)s), "
+        "each at least %(share)s per cent of it and %(narrowest)s to %(widest)s yuan/MWh from the next."
+    ) % {
+        "volume": format_mwh(parameters[trading.LADDER_FROM]),
+        "fewest": parameters[trading.LADDER_FEWEST],
+        "most": parameters[trading.LADDER_MOST],
+        "coal_fewest": parameters[trading.COAL_LADDER_FEWEST],
+        "coal_most": parameters[trading.COAL_LADDER_MOST],
+        "share": plain(parameters[trading.LADDER_STEP_SHARE]),
+        "narrowest": format_price(parameters[trading.LADDER_NARROWEST]),
+        "widest": format_price(parameters[trading.LADDER_WIDEST]),
+    }
+
+
+def _periods(round: Round) -> str:
+    bands = _("The shapes D1 to D5") if round.in_shapes else _("The 24 hours of the day")
+    is_one_run = len({slot._replace(band="") for slot in round.slots()}) == 1
+    runs = _("Each month apart") if round.block == Block.MONTH else round.get_block_display()
+    return bands if is_one_run else f"{runs} × {bands}"
+
+
+def _volume_limits(round: Round) -> str:
+    parameters = round.parameters
+    return "\n".join(
+        f"{_(limit.label)}: {_(limit.choices[parameters[limit]])} ({parameters.article(limit)})"
+        for limit in (GENERATION_LIMIT, CONSUMPTION_LIMIT, REVERSE_TRADES)
+    )
+
+
 def _who_trades(round: Round) -> str:
     special: dict[str, str] = {
         Product.AGENCY: _("The grid company buys from generators."),
         Product.SURPLUS: _("The grid company sells to retailers and wholesale users."),
+        Product.TRANSFER: _("A contract passes to a third party on the same side of the market."),
         Product.GREEN: _("Renewable generators sell to retailers and wholesale users."),
     }
     return special.get(round.product) or _("Generators, retailers, wholesale users, storage and aggregators.")
