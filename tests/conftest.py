@@ -10,6 +10,7 @@ from django.test.utils import setup_databases
 from django.utils import translation
 from hypothesis import HealthCheck
 from hypothesis import settings as hypothesis_settings
+from pytest_django.live_server_helper import LiveServer
 
 from ejiaoyi.accounts import clock as market_clock
 from ejiaoyi.config import environment
@@ -51,6 +52,13 @@ def django_db_setup(data_dir, django_test_environment, django_db_blocker):
     finally:
         postgres.stop("immediate")
         shutil.rmtree(postgres.socket_folder, ignore_errors=True)
+
+
+@pytest.fixture(scope="session")
+def server(django_db_setup):
+    live = LiveServer("127.0.0.1")
+    yield live.url
+    live.stop()
 
 
 class Clock:

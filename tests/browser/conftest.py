@@ -1,6 +1,5 @@
 import pytest
 from playwright.sync_api import sync_playwright
-from pytest_django.live_server_helper import LiveServer
 
 from ejiaoyi.config.system import advice, find_chromium
 from tests.browser.site import Site
@@ -16,13 +15,6 @@ def browser():
         chromium = playwright.chromium.launch(executable_path=find_chromium(), args=QUIET)
         yield chromium
         chromium.close()
-
-
-@pytest.fixture(scope="session")
-def server(django_db_setup):
-    live = LiveServer("127.0.0.1")
-    yield live.url
-    live.stop()
 
 
 @pytest.fixture

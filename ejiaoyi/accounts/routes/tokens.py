@@ -5,6 +5,7 @@ from typing import Any
 from django import forms
 from django.contrib.auth import authenticate
 from django.db.models import QuerySet
+from django.http import QueryDict
 from django.urls import path
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
@@ -20,6 +21,7 @@ from ejiaoyi.accounts.security import gate, second_factor, tokens
 from ejiaoyi.accounts.web import columns as col
 from ejiaoyi.accounts.web import schema, serving
 from ejiaoyi.accounts.web.api_base import ApiView
+from ejiaoyi.accounts.web.api_input import require_expected
 from ejiaoyi.accounts.web.routes import Action, Resource
 from ejiaoyi.rules.articles import qinghai
 from ejiaoyi.rules.refusal import Forbidden
@@ -112,7 +114,8 @@ class TokenForCredentials(ApiView):
         responses={200: _issued, "4XX": schema.ERROR},
     )
     def post(self, request: Request) -> Response:
-        form = Credentials(request.data or {"name": ""})
+        form = Credentials(request.data or QueryDict())
+        require_expected(form.data, form.fields)
         serving.require_valid(form)
         given = form.cleaned_data
         login = authenticate(request._request, username=given["username"], password=given["password"])

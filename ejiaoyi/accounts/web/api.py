@@ -13,6 +13,7 @@ from rest_framework.response import Response
 
 from ejiaoyi.accounts.web import performing, schema, serving
 from ejiaoyi.accounts.web.api_base import ApiView, Paging
+from ejiaoyi.accounts.web.api_input import require_expected
 from ejiaoyi.accounts.web.registry import name_of, registry
 from ejiaoyi.accounts.web.routes import Action, Download, Report, Resource
 
@@ -54,14 +55,19 @@ def _filters(route: type[Resource[Any]]) -> list[OpenApiParameter]:
     return schema.query_parameters({each.name: each.field for each in route.filters})
 
 
+def _selection(resource: Resource[Any], request: Request, **paging: Any) -> Any:
+    filters = serving.filter_form(resource, request.query_params, **paging)
+    require_expected(request.query_params, filters.fields, [_MARKET.name])
+    return serving.selection(resource, filters)
+
+
 def list_view(route: type[Resource[Any]]) -> Any:
     serializer = schema.item_serializer(route.slug)
 
-    @_documented(route, ".list", {200: serializer(many=True)}, parameters=_filters(route))
+    @_documented(route, ".index", {200: serializer(many=True)}, parameters=_filters(route))
     def get(self: ApiView, request: Request) -> Response:
         resource, paging = route(self.actor), Paging()
-        selected = serving.selection(resource, serving.filter_form(resource, request.query_params))
-        records = paging.paginate_queryset(selected, request) or []
+        records = paging.paginate_queryset(_selection(resource, request, **Paging.FIELDS), request) or []
         resource.decorate(records)
         return paging.get_paginated_response(serializer(records, many=True).data)
 
@@ -72,10 +78,16 @@ def export_view(route: type[Resource[Any]]) -> Any:
     @_documented(route, ".export", _FILE, parameters=_filters(route))
     def get(self: ApiView, request: Request) -> Any:
         resource = route(self.actor)
-        records = serving.selection(resource, serving.filter_form(resource, request.query_params))
-        return serving.file_response(serving.export(resource, records))
+        return serving.file_response(serving.export(resource, _selection(resource, request)))
 
     return _view(route, get=get)
+
+
+def _record(slug: str, view: ApiView, request: Request, pk: int | None, query: Any = None) -> Any:
+    """The route's record, if it has one, once the query is known to hold only the fields of `query`."""
+    record = serving.find_record(slug, view.actor, pk)
+    require_expected(request.query_params, query or {}, [_MARKET.name])
+    return record
 
 
 def _detail(route: type[Resource[Any]], view: ApiView, record: Model) -> Response:
@@ -85,13 +97,13 @@ def _detail(route: type[Resource[Any]], view: ApiView, record: Model) -> Respons
 def detail_view(route: type[Resource[Any]]) -> Any:
     @_documented(route, ".detail", {200: schema.detail_serializer(route.slug)})
     def get(self: ApiView, request: Request, pk: int) -> Response:
-        return _detail(route, self, serving.find_record(route.slug, self.actor, pk))
+        return _detail(route, self, _record(route.slug, self, request, pk))
 
     return _view(route, get=get)
 
 
 def _bound(route: Any, view: ApiView, request: Request, pk: int | None) -> Any:
-    record = serving.find_record(route.on_record, view.actor, pk)
+    record = _record(route.on_record, view, request, pk, route.base_fields)
     form = serving.bind_query(route, view.actor, record, request.query_params)
     serving.require_valid(form)
     return form
@@ -127,9 +139,10 @@ def action_view(route: type[Action]) -> Any:
 
     @_documented(route, "", responses, request=body, parameters=[_KEY_HEADER])
     def post(self: ApiView, request: Request, pk: int | None = None) -> Response:
-        record = serving.find_record(route.on_record, self.actor, pk)
+        record = _record(route.on_record, self, request, pk)
         data = request.POST if request.FILES else request.data or QueryDict()
         form = route(self.actor, record, data, request.FILES or MultiValueDict())
+        require_expected(request.data or data, route.base_fields | form.fields, ["csrfmiddlewaretoken"])
         result = performing.perform(form, request.headers.get("Idempotency-Key", ""))
         if route.result_columns:
             return Response(result_serializer().to_representation(result))
@@ -142,7 +155,7 @@ def action_view(route: type[Action]) -> Any:
 
     @_documented(route, ".summary", {200: summary_serializer})
     def get(self: ApiView, request: Request, pk: int | None = None) -> Response:
-        form = route(self.actor, serving.find_record(route.on_record, self.actor, pk))
+        form = route(self.actor, _record(route.on_record, self, request, pk))
         return Response(summary_serializer().to_representation(form.summarise()))
 
     has_summary = any(column.in_api for column in route.summary)

@@ -1,16 +1,16 @@
 """What every API route shares: its actor, access check, input, paging and the shape of errors."""
 
-import json
-from decimal import Decimal
 from typing import Any
 
+from django import forms
 from django.core.exceptions import SuspiciousOperation
 from django.http import Http404, QueryDict
 from django.utils.translation import gettext as _
+from django.utils.translation import gettext_lazy
 from rest_framework import exceptions
 from rest_framework.negotiation import DefaultContentNegotiation
 from rest_framework.pagination import PageNumberPagination
-from rest_framework.parsers import BaseParser, MultiPartParser
+from rest_framework.parsers import MultiPartParser
 from rest_framework.request import Request
 from rest_framework.response import Response
 from rest_framework.views import APIView
@@ -18,54 +18,22 @@ from rest_framework.views import APIView
 from ejiaoyi.accounts.access import NOBODY, Access
 from ejiaoyi.accounts.models.security import ApiToken
 from ejiaoyi.accounts.security import rates, tokens
+from ejiaoyi.accounts.web.api_input import FormJsonParser
 from ejiaoyi.accounts.web.authentication import SessionAuthentication, TokenAuthentication
 from ejiaoyi.accounts.web.guard import make_actor, require_access
 from ejiaoyi.rules.refusal import Forbidden, Refusal
 
-MAX_JSON_BYTES = 5_000_000
-
 
 class Paging(PageNumberPagination):
+    """`?page=` and `?page_size=`, which the list's view has checked against `FIELDS`."""
+
     page_size = 50
     page_size_query_param = "page_size"
-    max_page_size = 500
-
-
-class FormJsonParser(BaseParser):
-    """Gives a JSON object to a form as a browser would have sent it. Numbers keep every digit."""
-
-    media_type = "application/json"
-
-    def parse(self, stream: Any, media_type: Any = None, parser_context: Any = None) -> Any:
-        try:
-            content = stream.read(MAX_JSON_BYTES + 1)
-            if len(content) > MAX_JSON_BYTES:
-                raise ValueError(f"over {MAX_JSON_BYTES} bytes")
-            body = json.loads(content, parse_float=Decimal)
-            if not isinstance(body, dict):
-                raise ValueError("an object is expected")
-            data = QueryDict(mutable=True)
-            for name, value in body.items():
-                if value is not None:
-                    data.setlist(
-                        name, [_text(item) for item in (value if isinstance(value, list) else [value])]
-                    )
-        except (ValueError, RecursionError) as error:
-            raise exceptions.ParseError(
-                _("The body is not valid JSON: %(cause)s") % {"cause": error}
-            ) from None
-        return data
-
-
-def _text(value: Any) -> str:
-    if isinstance(value, str | Decimal):
-        text = str(value)
-    else:
-        text = "" if value is None else json.dumps(value, default=str, ensure_ascii=False)
-    if "\\u0000" in text and not isinstance(value, str):
-        raise ValueError("a null character")
-    text.encode()  # Refuses a lone surrogate, which PostgreSQL cannot store.
-    return text
+    invalid_page_message = gettext_lazy("The list has no such page.")
+    FIELDS = {
+        "page": forms.IntegerField(required=False, min_value=1),
+        "page_size": forms.IntegerField(required=False, min_value=1, max_value=500),
+    }
 
 
 class AlwaysJson(DefaultContentNegotiation):
@@ -107,7 +75,7 @@ def handle_error(error: Exception, context: Any) -> Response | None:
     """Every error is `{"error": {code, message, article, figures, fields}}`."""
     headers = {}
     if isinstance(error, Http404):
-        error = exceptions.NotFound()
+        error = exceptions.NotFound(_("This page does not exist, or your login may not see it."))
     if isinstance(error, SuspiciousOperation):
         error = exceptions.ParseError(str(error))
     if isinstance(error, exceptions.APIException):

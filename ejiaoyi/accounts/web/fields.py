@@ -250,7 +250,7 @@ class _RowsInput(forms.Widget):
 
     def value_from_datadict(self, data: Any, files: Any, name: str) -> list[Any]:
         if name in data:
-            return [_row_from_json(text) for text in data.getlist(name)]
+            return [row_from_json(text) for text in data.getlist(name)]
         cells = zip(*(data.getlist(f"{name}.{key}") for key in self.columns), strict=False)
         return [dict(zip(self.columns, row, strict=True)) for row in cells]
 
@@ -268,12 +268,12 @@ class _RowsInput(forms.Widget):
         return {"fields": self.columns.values(), "rows": rows}
 
 
-def _row_from_json(text: str) -> dict[str, str]:
+def row_from_json(text: str) -> dict[str, str]:
     try:
         return {
             key: "" if cell is None else str(cell) for key, cell in json.loads(text, parse_float=str).items()
         }
-    except (ValueError, AttributeError):
+    except (ValueError, AttributeError, RecursionError):
         return {"?": text}
 
 

@@ -1,7 +1,7 @@
 """What pages and the API do alike with a route: find its record, read its query, list, and send files."""
 
 import io
-from collections.abc import Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, TypeVar
 
 from django import forms
@@ -25,9 +25,8 @@ class Invalid(Refusal):
 
     status = 400
 
-    def __init__(self, form: forms.Form) -> None:
-        self.fields = {name: [str(message) for message in messages] for name, messages in form.errors.items()}
-        labels = {name: field.label or name for name, field in form.fields.items()}
+    def __init__(self, faults: Mapping[str, Iterable[Any]], labels: Mapping[str, Any]) -> None:
+        self.fields = {name: [str(message) for message in messages] for name, messages in faults.items()}
         causes = (
             f"{labels[name]}: {texts[0]}" if name in labels else texts[0]
             for name, texts in self.fields.items()
@@ -40,7 +39,7 @@ class Invalid(Refusal):
 
 def require_valid(form: forms.Form) -> None:
     if not form.is_valid():
-        raise Invalid(form)
+        raise Invalid(form.errors, {name: field.label or name for name, field in form.fields.items()})
 
 
 def find_record(slug: str, actor: Actor, pk: int | None) -> Any:
@@ -75,8 +74,8 @@ def bind_query(route: type[F], actor: Actor, record: Any, query: QueryDict) -> F
     return form
 
 
-def filter_form(resource: Resource[Any], query: QueryDict) -> forms.Form:
-    fields = {each.name: each.field for each in resource.filters}
+def filter_form(resource: Resource[Any], query: QueryDict, **more: forms.Field) -> forms.Form:
+    fields = {each.name: each.field for each in resource.filters} | more
     form: forms.Form = type("Filters", (forms.Form,), fields)(query, label_suffix="", auto_id="filter_%s")
     return form
 

@@ -166,7 +166,7 @@ class Correct(Action):
 
     @classmethod
     def offered(cls, actor: Actor, record: Any) -> bool:
-        return notices.may_correct(actor, record) and record.later is None
+        return notices.may_correct(actor, record) and not Notice.objects.filter(corrects=record).exists()
 
     def prepare(self) -> None:
         self.initial.update({"title": str(self.record), "body": self.record.text})
