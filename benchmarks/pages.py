@@ -61,7 +61,7 @@ def _paths(actor: Actor) -> Iterator[tuple[str, str]]:
 
 
 def page_costs(market: Market) -> dict[str, Cost]:
-    costs = {}
+    costs: dict[str, Cost] = {}
     for role, actor in _readers(market).items():
         client = client_of(actor)
 

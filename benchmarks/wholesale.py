@@ -43,15 +43,15 @@ def _traders(round: Round, number: int) -> list[tuple[Actor, Side]]:
 
 def _volumes_and_prices(number: int, periods: int) -> list[list[list[int]]]:
     bids = workloads.bids(number, periods)
-    return np.stack([bids["volume_wh"], bids["price"]], axis=1).reshape(number, periods, 2).tolist()  # type: ignore[no-any-return]
+    return np.stack([bids["volume_wh"], bids["price"]], axis=1).reshape(number, periods, 2).tolist()
 
 
 def bid_in(participants: int) -> Round:
     """A monthly auction in which every participant has bid in all 24 periods."""
-    round = make_round(open_market())
+    round: Round = make_round(open_market())
     slots, traders = round.slots(), _traders(round, participants)
     for (trader, side), steps in zip(traders, _volumes_and_prices(participants, len(slots)), strict=True):
-        lines = [Line(slot, side, *step) for slot, step in zip(slots, steps, strict=True)]
+        lines = [Line(slot, side, wh, price) for slot, (wh, price) in zip(slots, steps, strict=True)]
         sealed.submit_bids(trader.pinned(), round, lines)
     return round
 

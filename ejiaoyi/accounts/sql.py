@@ -12,4 +12,4 @@ def fetch(sql: str, /, **values: object) -> list[tuple[Any, ...]]:
     """The rows of `sql`, whose `%(name)s` placeholders take `values`."""
     with connection.cursor() as cursor:
         cursor.execute(sql, values)  # type: ignore[arg-type]
-        return cursor.fetchall()
+        return list(cursor.fetchall())

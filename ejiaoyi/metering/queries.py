@@ -273,14 +273,20 @@ def market_use(market: Market, before: date) -> int:
 
 def unread_accounts(market: Market, month: date) -> QuerySet[SupplyAccount]:
     """The accounts that lack what settlement needs: every hour, or without an hourly meter a total."""
-    lacking = Q()
-    for direction, kinds in EXPECTED_KINDS.items():
-        read = Reading.objects.filter(
-            Q(missing_hours=0) | Q(total_wh__isnull=False, account__has_hourly_meter=False),
-            account=OuterRef("pk"),
-            month=month,
-            direction=direction,
-            is_current=True,
-        )
-        lacking |= Q(participant__kind__in=kinds) & Q(~Exists(read))
-    return SupplyAccount.objects.filter(open_in(month), lacking, market=market)
+    accounts = SupplyAccount.objects.filter(open_in(month), market=market)
+    # A query for each direction, since PostgreSQL would run either side of an OR once for every account.
+    first, second = (
+        accounts.filter(~Exists(_read_in(month, direction)), participant__kind__in=kinds).values("pk")
+        for direction, kinds in EXPECTED_KINDS.items()
+    )
+    return SupplyAccount.objects.filter(pk__in=first.union(second))
+
+
+def _read_in(month: date, direction: Direction) -> QuerySet[Reading]:
+    return Reading.objects.filter(
+        Q(missing_hours=0) | Q(total_wh__isnull=False, account__has_hourly_meter=False),
+        account=OuterRef("pk"),
+        month=month,
+        direction=direction,
+        is_current=True,
+    )

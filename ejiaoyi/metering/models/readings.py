@@ -49,7 +49,9 @@ class Reading(models.Model):
     class Meta:
         indexes = [
             models.Index(name="reading_by_account", fields=["account", "month"]),
-            models.Index(name="reading_by_month", fields=["month"], condition=models.Q(is_current=True)),
+            models.Index(
+                name="reading_by_month", fields=["-month", "account"], condition=models.Q(is_current=True)
+            ),
         ]
         constraints = [
             models.UniqueConstraint(

@@ -87,6 +87,7 @@ class Statement(models.Model):
         ]
         indexes = [
             models.Index(name="statement_by_month", fields=["market", "month", "book"]),
+            models.Index(name="statement_newest_first", fields=["market", "month", "id"]),
             models.Index(name="statement_by_retailer", fields=["retailer", "month"]),
             models.Index(
                 name="statement_to_lapse",
