@@ -114,14 +114,13 @@ def _by_hour(schedule: volumes.Schedule) -> list[dict[str, Any]]:
 
 def _contract_page(contract: RetailContract) -> tuple[str, dict[str, Any]]:
     terms, schedule = contract.terms, volumes.from_stored(contract.signed_volumes)
+    kinds = (terms.catalogue.label, terms.pricing.label, terms.cycle.label, wording.timing(terms.time_of_use))
     return "marketplace/contract_pdf.html", {
         "title": _("Electricity Retail Package Contract"),
-        "subtitle": " · ".join(
-            (terms.catalogue.label, terms.pricing.label, wording.timing(terms.time_of_use))
-        ),
+        "subtitle": " · ".join(kinds),
         "terms": terms,
         "is_fee": terms.pricing is Pricing.FEE,
-        "described": wording.describe(terms),
+        "described": [(term, text) for term, text in wording.describe(terms) if text not in kinds],
         "termination": wording.termination(terms.termination),
         "months": [(month, sum(slots)) for month, slots in schedule.items()],
         "total_wh": volumes.total_wh(schedule),

@@ -40,7 +40,7 @@ class VolumesAction(Action):
     template = "marketplace/volumes_form.html"
     volumes = VolumesField(label=_("Contract volumes"), required=False)
     file = forms.FileField(
-        label=_("Or upload them"), required=False, help_text=_("CSV or Excel, laid out as in the template.")
+        label=_("Table of volumes"), required=False, help_text=_("CSV or Excel, laid out as in the template.")
     )
 
     @property
@@ -50,6 +50,7 @@ class VolumesAction(Action):
     def set_grid(self, months: list[date]) -> None:
         grid: Any = self.fields["volumes"]
         grid.set_shape(months, self.terms.time_of_use)
+        self.is_one_volume = len(months) == 1 and not self.terms.time_of_use
         self.fields["file"].widget.attrs.update(
             {
                 "hx-post": "",

@@ -202,7 +202,7 @@ def test_the_sealed_contract_is_chinese_follows_appendix_3_and_verifies(market, 
     assert verify(None, b"not a PDF")["verdict"] == "unreadable"
 
 
-def test_a_years_hourly_contract_fits_four_pages_and_is_wholly_chinese(market, retailer):
+def test_a_years_hourly_contract_fits_three_pages_and_is_wholly_chinese(market, retailer):
     terms = make_terms(
         date(2027, 1, 1),
         date(2028, 1, 1),
@@ -216,7 +216,7 @@ def test_a_years_hourly_contract_fits_four_pages_and_is_wholly_chinese(market, r
         {month: str(1000 + month.month) for month in terms.months},
     )
     pdf = download(user, f"/retail-contracts/{contract.pk}/pdf/")
-    assert len(pypdf.PdfReader(io.BytesIO(pdf)).pages) == 4
+    assert len(pypdf.PdfReader(io.BytesIO(pdf)).pages) == 3
     assert "23:00-24:001,007.001,008.00" in text_of(pdf)
     assert re.findall(r"[A-Za-z]*the[A-Za-z]*", text_of(pdf)) == []
 

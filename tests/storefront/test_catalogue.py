@@ -68,6 +68,26 @@ def test_each_user_finds_the_cheapest_for_their_own_hours_first(shop, market):
     assert costs(user_at(market, 19)) == [("flat", "9300.00"), ("hourly", "12300.00")]
 
 
+def test_a_yearly_use_that_a_user_enters_scales_their_own_curve(shop, market):
+    make_package(shop, make_terms(fee=10_00, time_of_use=True), name="hourly")
+    user = user_at(market, 12)
+    assert costs(user, use_mwh="730") == [("hourly", "12600.00")]
+    assert costs(user, **ONE_A_DAY) == [("hourly", "9300.00")]
+    assert "0.210 yuan/kWh" in client_of(user).get("/packages/").text
+
+
+def test_the_order_form_costs_the_volumes_as_they_are_typed(shop, market):
+    package = make_package(shop, make_terms(fee=10_00, time_of_use=True))
+    client, headers = client_of(make_user(market)), {"HX-Request": "true", "HX-Target": "preview"}
+
+    def preview(valley_mwh):
+        volumes = {"volumes.2027-04": ["0"] * 12 + [valley_mwh] + ["0"] * 6 + ["1"] + ["0"] * 4}
+        return client.post(f"/packages/{package.pk}/order/", volumes, headers=headers).text
+
+    assert "<strong>2,510</strong>" in preview("10")
+    assert "Estimated cost" not in preview("180")
+
+
 def test_a_visitor_enters_a_yearly_use_and_a_shape(shop):
     make_package(shop, make_terms(fee=10_00), name="flat")
     make_package(shop, make_terms(fee=11_00, time_of_use=True), name="hourly")

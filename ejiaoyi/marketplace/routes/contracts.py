@@ -73,7 +73,7 @@ class RetailContracts(Resource[RetailContract]):
         col.Code("number", _("Contract number")),
         col.Named("user", _("Electricity user")),
         col.Named("retailer", _("Retailer")),
-        col.Choice("catalogue", _("Catalogue"), Catalogue),
+        col.Text("package_name", _("Package name"), "package.name"),
         col.Month("first_month", _("First month")),
         col.Month("last_month", _("Last month"), lambda each: max(each.months_in_force, default=None)),
         col.Energy("mwh", _("Contracted volume"), lambda each: volumes.total_wh(each.months_in_force)),
@@ -89,6 +89,7 @@ class RetailContracts(Resource[RetailContract]):
     ]
     details = [
         col.Code("package_code", _("Package code")),
+        col.Choice("catalogue", _("Catalogue"), Catalogue),
         col.Choice("cycle", _("Trading cycle"), Cycle),
         col.Choice("product", _("What is supplied"), Product),
         col.Instant("signed_at", _("Signed at")),
@@ -114,7 +115,9 @@ class RetailContracts(Resource[RetailContract]):
     ]
 
     def visible(self) -> QuerySet[RetailContract]:
-        contracts = RetailContract.objects.select_related("user", "retailer").prefetch_related("months")
+        contracts = RetailContract.objects.select_related("user", "retailer", "package").prefetch_related(
+            "months"
+        )
         return self.actor.scope(contracts, "user", "retailer").order_by("-pk")
 
     def select(self, records: QuerySet[RetailContract], values: dict[str, Any]) -> Any:

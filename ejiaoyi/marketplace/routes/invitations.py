@@ -19,7 +19,7 @@ from ejiaoyi.marketplace.volume_entry import Volumes
 from ejiaoyi.marketplace.volume_forms import TERMS_COLUMNS
 from ejiaoyi.marketplace.window_notices import windows_of
 from ejiaoyi.marketplace.windows import Purpose
-from ejiaoyi.packages import wording
+from ejiaoyi.packages import eligibility, wording
 from ejiaoyi.packages.models.packages import Package, Status
 from ejiaoyi.packages.presenting import TERMS
 from ejiaoyi.packages.stores import open_stores
@@ -157,8 +157,13 @@ class Invite(Inviting):
             "pk"
         )
         month = windows_of(self.actor).next(Purpose.MONTHLY_ORDERS, self.actor.today).month
+        facts = Buyer(self.actor, self.actor.own).facts
+        is_small = eligibility.catalogue_obstacle(Catalogue.CUSTOM, facts, self.actor.parameters)
         self.initial.update(
-            retailer=queries.retailer_of(self.actor.own.pk, month), cycle=Cycle.MONTHLY, first_month=month
+            retailer=queries.retailer_of(self.actor.own.pk, month),
+            catalogue=Catalogue.GREEN if is_small else Catalogue.CUSTOM,
+            cycle=Cycle.MONTHLY,
+            first_month=month,
         )
 
     def perform(self) -> Invitation:

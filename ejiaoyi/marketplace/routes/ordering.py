@@ -12,6 +12,7 @@ from ejiaoyi.accounts.web import columns as col
 from ejiaoyi.accounts.web.routes import Download, File
 from ejiaoyi.marketplace import offers, ordering, parties, planning, user_limits
 from ejiaoyi.marketplace.buyers import Buyer
+from ejiaoyi.marketplace.storefront.assumptions import estimate_order
 from ejiaoyi.marketplace.volume_entry import Volumes, as_texts, volumes_file
 from ejiaoyi.marketplace.volume_forms import TERMS_COLUMNS, VolumesAction, signature_field
 from ejiaoyi.marketplace.volumes import Schedule, total_wh
@@ -133,6 +134,9 @@ class Order(VolumesAction):
         history_wh = self.buyer.history_wh
         return {
             "total_wh": total_wh(schedule),
+            "estimate": estimate_order(self.actor, self.terms, schedule)
+            if schedule and not problem
+            else None,
             "gauges": gauges,
             "problem": problem,
             "usual_wh": history_wh and sum(history_wh[month.month - 1] for month in self.terms.months),

@@ -77,11 +77,12 @@ class PackageEstimate(_OnALoad):
             raise Refusal(
                 "no_prices", gettext("No wholesale price has been published yet, so there is no estimate.")
             )
+        by_time = workings.hourly_price_chart if self.record.terms.time_of_use else workings.monthly_chart
         return {
             "card": card,
             "shopper": shopper,
             "workings": every[0],
-            "charts": lambda: [workings.hourly_price_chart(every), workings.load_chart(every[0])],
+            "charts": lambda: [chart for chart in (by_time(every), workings.load_chart(every[0])) if chart],
             "risk_charts": lambda: [workings.price_risk_chart(every), workings.use_risk_chart(every)],
         }
 

@@ -5,17 +5,20 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from datetime import date
 
+import numpy as np
 from django.utils.translation import gettext as _
 
 from ejiaoyi.accounts.actor import Actor
 from ejiaoyi.accounts.models.participants import Kind
 from ejiaoyi.disclosure import prices
 from ejiaoyi.disclosure.models.prices import Series
+from ejiaoyi.marketplace import volumes
+from ejiaoyi.marketplace.storefront.estimates import Estimate, estimate_all
 from ejiaoyi.marketplace.storefront.outlook import Outlook, Quote, best_quote
 from ejiaoyi.metering import queries as readings
 from ejiaoyi.metering.shapes import SHAPES
 from ejiaoyi.packages.terms import Product, Terms
-from ejiaoyi.rules.periods import add_months, days_in, months_between
+from ejiaoyi.rules.periods import HOURS, add_months, days_in, months_between
 from ejiaoyi.rules.splitting import split
 from ejiaoyi.rules.units import WH_PER_MWH, IntArray
 
@@ -59,13 +62,15 @@ class Load:
 
 
 def load_of(actor: Actor, use_wh: int | None = None, shape: str | None = None) -> Load:
-    """The best that is known of the shopper's load. A yearly use that they enter comes before it."""
+    """The best that is known of the shopper's load. A yearly use that they enter scales their own curve."""
     user = actor.participant if actor.participant and actor.participant.kind == Kind.USER else None
     typical = shape or EXAMPLE_SHAPE
-    if use_wh is None and user:
+    if user and not (use_wh and shape):
         if (hourly := readings.hourly_use(user.pk, actor.month)) is not None and hourly.any():
-            return Load(hourly, "metered")
-        if (monthly := readings.monthly_use(user.pk, actor.month)) and any(monthly):
+            if use_wh is None:
+                return Load(hourly, "metered")
+            return Load(np.reshape(split(use_wh, hourly.ravel().tolist()), hourly.shape), "entered")
+        if use_wh is None and (monthly := readings.monthly_use(user.pk, actor.month)) and any(monthly):
             return Load(SHAPES[typical].by_hour(monthly), "metered", typical)
     declared_wh = user.declared_annual_wh if user else None
     basis = "entered" if use_wh else "declared" if declared_wh else "example"
@@ -94,3 +99,11 @@ def outlook_for(actor: Actor, every: Iterable[Terms]) -> Outlook:
         grid_agency=quotes(Series.GRID_AGENCY),
         parameters=actor.parameters,
     )
+
+
+def estimate_order(actor: Actor, terms: Terms, schedule: volumes.Schedule) -> Estimate | None:
+    """What a well-formed order would cost if exactly its volumes were used."""
+    load_wh = np.zeros((12, HOURS), np.int64)
+    for month, slots in schedule.items():
+        load_wh[month.month - 1] = volumes.by_hour(slots)
+    return estimate_all([terms], load_wh, outlook_for(actor, [terms]))[0]
