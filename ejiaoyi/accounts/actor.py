@@ -91,6 +91,11 @@ class Actor:
                 "forbidden", _("Your login does not have the role that this needs."), article=article
             )
 
+    def require_market(self, *market_ids: int) -> None:
+        """Refuse a record that belongs to another market than the actor's."""
+        if any(market_id != self.market.pk for market_id in market_ids):
+            raise Forbidden("forbidden", _("This belongs to another market."))
+
     def cite(self, *articles: Article) -> Article:
         """Of the articles that state one rule, that of this market's rulebook."""
         return Basis(*articles).under(self.rulebook)

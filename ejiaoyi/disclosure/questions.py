@@ -60,8 +60,7 @@ def ask(actor: Actor, title: str, text: str, notice: Notice | None = None) -> Qu
 def refer(actor: Actor, question: Question, respondent: Participant) -> Question:
     """Require whoever should have disclosed the matter to explain it. Their time starts now."""
     actor.require(access.OPERATOR)
-    if {question.market_id, respondent.market_id} != {actor.market.pk}:
-        raise Forbidden("forbidden", _("This belongs to another market."))
+    actor.require_market(question.market_id, respondent.market_id)
     if respondent.pk == question.asker_id:
         raise Refusal(
             "own_question", _("A question cannot be referred to the one who asked it."), field="respondent"
@@ -99,8 +98,7 @@ def share(actor: Actor, question: Question) -> Question:
     """Let all members read an answered question. Who asked it stays private."""
     actor.require(access.OPERATOR)
     question = locked(question)
-    if question.market_id != actor.market.pk:
-        raise Forbidden("forbidden", _("This belongs to another market."))
+    actor.require_market(question.market_id)
     if question.status != QuestionStatus.ANSWERED or (
         question.notice and question.notice.audience == Audience.ADDRESSED
     ):

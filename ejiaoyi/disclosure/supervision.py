@@ -19,7 +19,7 @@ from ejiaoyi.disclosure.models.notices import Audience, Category, Frequency, Not
 from ejiaoyi.disclosure.models.questions import Fault, Lapse
 from ejiaoyi.rules.articles import qinghai
 from ejiaoyi.rules.periods import at
-from ejiaoyi.rules.refusal import Forbidden, Refusal
+from ejiaoyi.rules.refusal import Refusal
 
 EVALUATORS = access.OPERATOR | access.REGULATOR
 
@@ -30,8 +30,7 @@ def record_lapse(
 ) -> Lapse:
     """Remind a participant of a breach. `report` also tells the regulator and enters a credit record."""
     actor.require(access.OPERATOR)
-    if participant.market_id != actor.market.pk:
-        raise Forbidden("forbidden", _("This belongs to another market."))
+    actor.require_market(participant.market_id)
     lapse = Lapse.objects.create(
         market=actor.market,
         participant=participant,

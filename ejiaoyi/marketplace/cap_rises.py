@@ -7,7 +7,7 @@ from django.db import transaction
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_noop
 
-from ejiaoyi.accounts import access, audit, inbox
+from ejiaoyi.accounts import audit, inbox
 from ejiaoyi.accounts.actor import Actor
 from ejiaoyi.accounts.models.logins import Role
 from ejiaoyi.accounts.models.participants import Participant
@@ -16,14 +16,13 @@ from ejiaoyi.marketplace import parties
 from ejiaoyi.marketplace.buyers import Buyer
 from ejiaoyi.marketplace.models.allowances import NEXT_RISE_STATUSES, CapRise, RiseStatus
 from ejiaoyi.marketplace.user_limits import history_of
-from ejiaoyi.packages.stores import open_stores
+from ejiaoyi.packages.stores import REVIEWERS, open_stores, require_reviewer
 from ejiaoyi.rules.articles import retail
 from ejiaoyi.rules.parameters.ordering import CAP_RISE_NOTICE
 from ejiaoyi.rules.periods import add_months, format_month, month_of, months_between
 from ejiaoyi.rules.refusal import Refusal
 
 ARTICLE = retail("42.5")
-REVIEWERS = access.REVIEWER | access.OPERATOR
 
 
 def possible_months(actor: Actor) -> list[date]:
@@ -89,8 +88,7 @@ def consent(actor: Actor, rise: CapRise) -> CapRise:
 
 @transaction.atomic
 def grant(actor: Actor, rise: CapRise) -> CapRise:
-    actor.require(REVIEWERS)
-    parties.require_own_market(actor, rise.market_id)
+    require_reviewer(actor, rise.market_id)
     _move(actor, rise, gettext_noop("Rise granted"), RiseStatus.GRANTED)
     message = gettext_noop("The higher monthly cap of %(name)s is granted.")
     inbox.notify(actor, [rise.user_id, rise.retailer_id], message, subject=rise, name=rise.user)
@@ -101,7 +99,7 @@ def grant(actor: Actor, rise: CapRise) -> CapRise:
 def decline(actor: Actor, rise: CapRise, reason: str) -> CapRise:
     """By the retailer, or by the exchange."""
     actor.require(parties.RETAILER_TRADERS | REVIEWERS)
-    parties.require_own_market(actor, rise.market_id)
+    actor.require_market(rise.market_id)
     if actor.participant:
         parties.require_party(actor, rise.retailer_id)
     _move(actor, rise, gettext_noop("Rise declined"), RiseStatus.DECLINED, reason)

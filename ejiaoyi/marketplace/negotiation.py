@@ -125,6 +125,9 @@ def negotiate(actor: Actor, invitation: Invitation, message: str, terms: Terms |
     invitation = lock_open(actor, invitation, invitation.user_id, invitation.retailer_id, stages=stages)
     if terms is not None:
         _require_as_invited(invitation, terms)
+        if terms.time_of_use and not Buyer(actor, invitation.user).facts.hourly_meter:
+            cause = _("The user is not metered by the hour, so it could not order time-of-use terms.")
+            raise Refusal("no_hourly_meter", cause, article=retail(55), field="time_of_use")
         require(check_terms(terms, drafting.EVERYBODY, actor.parameters))
         move(actor, invitation, gettext_noop("Terms proposed"), Stage.NEGOTIATING)
         _set_package_aside(actor, invitation)

@@ -52,7 +52,7 @@ def order(
 def require_orderer(actor: Actor, package: Package, terms_digest: str | None) -> None:
     actor.require(parties.USERS)
     parties.require_signatory(actor)
-    parties.require_own_market(actor, package.market_id)
+    actor.require_market(package.market_id)
     if package.for_user_id not in (None, actor.own.pk):
         raise Forbidden("forbidden", _("This package was made for another user."), article=retail(35))
     if terms_digest and terms_digest != package.terms.digest:

@@ -66,11 +66,6 @@ def require_party(actor: Actor, *party_ids: int | None) -> None:
         raise Forbidden("forbidden", _("This step is not your company's to take."))
 
 
-def require_own_market(actor: Actor, market_id: int) -> None:
-    if market_id != actor.market.pk:
-        raise Forbidden("forbidden", _("This belongs to another market."))
-
-
 def at_one_instant(actor: Actor) -> Actor:
     """The actor pinned, so that one operation judges every window at one time and reads parameters once."""
     return actor if actor.pinned_at else actor.pinned()

@@ -87,7 +87,7 @@ def force_termination(
     """End a contract from next month on a judgment, an award or a regulator's decision, on any day."""
     actor = parties.at_one_instant(actor)
     actor.require(access.OPERATOR)
-    parties.require_own_market(actor, contract.market_id)
+    actor.require_market(contract.market_id)
     _require_reason(ruling)
     require_drawable(ruling, field="reason")
     if at_fault and at_fault.pk not in (contract.user_id, contract.retailer_id):

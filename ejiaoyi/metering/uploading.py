@@ -28,7 +28,7 @@ from ejiaoyi.metering.models.uploads import Upload, UploadStatus
 from ejiaoyi.metering.storing import METER_READERS, make_current, stage
 from ejiaoyi.metering.summary import Summary
 from ejiaoyi.rules.articles import qinghai, retail
-from ejiaoyi.rules.refusal import Forbidden, Refusal
+from ejiaoyi.rules.refusal import Refusal
 
 PREVIEW_DAYS = 7
 _READING_SHARE = 0.85
@@ -126,8 +126,7 @@ def discard_stale_previews(actor: Actor) -> None:
 
 def _own(actor: Actor, upload: Upload) -> Upload:
     actor.require(METER_READERS)
-    if upload.market_id != actor.market.pk:
-        raise Forbidden("forbidden", _("This record belongs to another market."))
+    actor.require_market(upload.market_id)
     return locked(upload)
 
 

@@ -24,7 +24,7 @@ from ejiaoyi.documents.pictures import whole_picture
 from ejiaoyi.packages.models.stores import DETAILS, Decision, Store, StoreApplication
 from ejiaoyi.rules.articles import retail
 from ejiaoyi.rules.parameters.packages import RETAIL_RULEBOOKS
-from ejiaoyi.rules.refusal import Forbidden, Refusal
+from ejiaoyi.rules.refusal import Refusal
 
 SELLERS = access.traders(Kind.RETAILER)
 REVIEWERS = access.REVIEWER | access.OPERATOR
@@ -106,8 +106,7 @@ def require_reason(reason: str) -> None:
 
 def require_reviewer(actor: Actor, market_id: int) -> None:
     actor.require(REVIEWERS)
-    if market_id != actor.market.pk:
-        raise Forbidden("forbidden", _("This belongs to another market."))
+    actor.require_market(market_id)
 
 
 def _decide(actor: Actor, application: StoreApplication, action: str, status: str, **details: str) -> None:

@@ -10,7 +10,7 @@ from ejiaoyi.marketplace.models.contracts import RetailContract
 from ejiaoyi.packages import listing, review
 from ejiaoyi.packages.queries import published
 from ejiaoyi.packages.terms import Green
-from tests.factories import official, staff_of
+from tests.factories import make_supply_account, official, staff_of
 from tests.marketplace.factories import make_retailer, make_user, place, schedule_of
 from tests.packages.factories import APRIL, make_package, make_store, make_terms
 from tests.support import refused
@@ -55,6 +55,14 @@ def test_no_talks_begin_on_a_multi_month_package_that_could_not_be_ordered(marke
     with refused("invalid_period"):
         negotiation.invite(newcomer, retailer.own, "green", "multi_month", date(2027, 12, 1), 10**6)
     negotiation.invite(newcomer, retailer.own, "green", "multi_month", date(2027, 11, 1), 10**6)
+
+
+def test_time_of_use_terms_are_proposed_only_to_a_user_metered_by_the_hour(smelter, retailer, talks):
+    terms = make_terms(catalogue="custom", time_of_use=True)
+    negotiation.negotiate(retailer, talks, "", terms)
+    make_supply_account(smelter.own, has_hourly_meter=False)
+    with refused("no_hourly_meter"):
+        negotiation.negotiate(retailer, talks, "", terms)
 
 
 def test_a_custom_contract_needs_both_signatures(smelter, retailer, offered):

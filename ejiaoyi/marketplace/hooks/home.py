@@ -9,12 +9,13 @@ from django.utils.translation import gettext_noop
 from ejiaoyi.accounts.actor import Actor
 from ejiaoyi.accounts.web.home import Todo, show_on_home, todos_for
 from ejiaoyi.accounts.web.routes import RETAIL_RULEBOOKS
-from ejiaoyi.marketplace import amending, cap_rises, parties, queries
+from ejiaoyi.marketplace import amending, parties, queries
 from ejiaoyi.marketplace.models.allowances import CapRise, Mode, RiseStatus
 from ejiaoyi.marketplace.models.amendments import Amendment, AmendmentKind, AmendmentStatus
 from ejiaoyi.marketplace.models.invitations import Invitation, Stage
 from ejiaoyi.marketplace.window_notices import windows_of
 from ejiaoyi.marketplace.windows import Purpose
+from ejiaoyi.packages.stores import REVIEWERS
 from ejiaoyi.rules.periods import format_month
 
 show_on_home("my-supply", rank=10)
@@ -62,7 +63,7 @@ def order_for_next_month(actor: Actor) -> Iterator[Todo]:
         yield Todo(text, "/packages/", window.last_date, is_urgent=mode == Mode.FALLBACK)
 
 
-@todos_for(parties.RETAILERS | cap_rises.REVIEWERS)
+@todos_for(parties.RETAILERS | REVIEWERS)
 def rises_to_decide(actor: Actor) -> Iterator[Todo]:
     status = RiseStatus.REQUESTED if actor.participant else RiseStatus.CONSENTED
     count = actor.scope(CapRise.objects.filter(status=status), "retailer").count()

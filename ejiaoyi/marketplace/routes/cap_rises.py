@@ -15,7 +15,7 @@ from ejiaoyi.marketplace import cap_rises, caps, parties, queries
 from ejiaoyi.marketplace.buyers import Buyer
 from ejiaoyi.marketplace.models.allowances import CapRise, RiseStatus
 from ejiaoyi.marketplace.volume_entry import VolumesField, as_texts
-from ejiaoyi.packages.stores import open_stores
+from ejiaoyi.packages.stores import REVIEWERS, open_stores
 
 _RISES = col.Table(
     "months",
@@ -42,7 +42,7 @@ class CapRises(Resource[CapRise]):
     model = CapRise
     access = parties.READERS
     menu = Menu.RETAIL
-    menu_for = cap_rises.REVIEWERS
+    menu_for = REVIEWERS
     rank = 70
     rulebooks = RETAIL_RULEBOOKS
     columns = [
@@ -124,7 +124,7 @@ class GrantRise(RiseStep):
     slug = "grant"
     heading = _("Grant the rise")
     tone = "primary"
-    access = cap_rises.REVIEWERS
+    access = REVIEWERS
     statuses = (RiseStatus.CONSENTED,)
 
     def perform(self) -> CapRise:
@@ -134,7 +134,7 @@ class GrantRise(RiseStep):
 class DeclineRise(RiseStep):
     slug = "decline"
     heading = _("Decline the rise")
-    access = parties.RETAILER_TRADERS | cap_rises.REVIEWERS
+    access = parties.RETAILER_TRADERS | REVIEWERS
     reason = fields.LongTextField(label=_("Reason"))
 
     def perform(self) -> CapRise:
