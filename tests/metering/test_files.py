@@ -334,3 +334,22 @@ def test_progress_rises_while_a_file_is_read():
     with read_meter_file(io.BytesIO(data.encode()), "file", MeterOptions(), shares.append):
         assert shares == sorted(shares)
         assert 0 < shares[0] < 0.5 < 0.95 < shares[-1] <= 1
+
+
+@pytest.mark.parametrize("header", ["户号,年,月,日,时,电量(kWh)\n", "Account,Year,Month,Day,Hour,kWh\n"])
+def test_a_date_may_be_spread_over_columns(header):
+    assert hours(day("001,2027,1,31,{h},{n}", header)) == DAY
+    with refused("not_a_date"):
+        hours(day("001,2027,2,31,{h},{n}", header))
+
+
+@pytest.mark.parametrize(
+    "data",
+    [
+        "户号,年份,月份,电量(kWh)\n001,2026,12月,5\n001,2027,1月,7\n",
+        "户号,电费年月,抄表日期,电量(kWh)\n001,202612,2027-01-01,5\n001,202701,2027-02-01,7\n",
+    ],
+)
+def test_monthly_totals_as_bills_list_them(data):
+    found = [(str(each.month), each.monthly_total_wh) for each in months(data)]
+    assert found == [("2026-12-01", 5000), ("2027-01-01", 7000)]

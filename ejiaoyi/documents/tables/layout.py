@@ -38,6 +38,8 @@ _MONTH = Column(
         *("用电年月", "账期", "月度", "月", "billing month", "billing period", "year month"),
     ),
 )
+_YEAR = Column("year", ("年", "年份", "年度"))
+_DAY = Column("day", ("日", "日期"))
 _STARTS = (
     *(
         "开始时间",
@@ -59,7 +61,7 @@ _TIME = Column(
     "time",
     (
         *("时刻", "数据时间", "日期时间", "时间", "采集时间", "抄表时间", "时点", "时间点", "时间段", "时段"),
-        *("用电时间", "统计时间", "计量时间", "冻结时间", "记录时间", "时间戳", "小时", "时", "点"),
+        *("用电时间", "统计时间", "计量时间", "冻结时间", "时间戳", "小时", "时", "点"),
         *("datetime", "timestamp", "time", "hour", "period", "interval", "time of day", "local time"),
         *("reading time", "read time", "read at", *_STARTS, *_ENDS),
     ),
@@ -84,6 +86,8 @@ class Layout:
     monthly: bool
     time_labels: str
     """`start` or `end` where the time column's heading says so."""
+    date_parts: list[Heading]
+    """Where a date is spread over columns, those that come before `date`: the year, and perhaps the month."""
 
     @property
     def width(self) -> int:
@@ -170,9 +174,14 @@ def _described(sheet: Sheet, header: Row) -> Layout:
     headings = _headings(header)
     intervals = _in_order(_interval_headings(headings))
     date, time, month = (kind.find(headings) for kind in (_DATE, _TIME, _MONTH))
+    body = [row for row in sheet.head if row.number > header.number][:10]
+    parts = _date_parts(headings, body)
+    if parts:
+        date = parts.pop()
+    elif month and date and date.name.startswith("抄表") and not (time or intervals):
+        date = None  # The day on which a month's total was read.
     when = date or time or month
     assert when is not None
-    body = [row for row in sheet.head if row.number > header.number][:10]
 
     def holds_dates(heading: Heading) -> bool:
         texts = (moments.split_moment(row.cell(heading.column).text)[0] for row in body)
@@ -193,10 +202,26 @@ def _described(sheet: Sheet, header: Row) -> Layout:
     others = [
         heading
         for heading in headings
-        if heading.column not in taken and not any(kind.matches(heading) for kind in (_DATE, _TIME, _MONTH))
+        if heading.column not in taken
+        and heading not in (when, *parts)
+        and not any(kind.matches(heading) for kind in (_DATE, _TIME, _MONTH))
     ]
     titles = [heading.cell for row in above for heading in _headings(row)]
-    return Layout(sheet, header, titles, when, time, intervals, others, monthly, said)
+    return Layout(sheet, header, titles, when, time, intervals, others, monthly, said, parts)
+
+
+def _date_parts(headings: list[Heading], body: list[Row]) -> list[Heading]:
+    """The columns of year, month and perhaps day, where a table has them in place of a whole date."""
+
+    def holds_small_numbers(heading: Heading) -> bool:
+        return any(re.fullmatch("[0-9]{1,2}[月日]?", row.cell(heading.column).text) for row in body)
+
+    year, month, day = (kind.find(headings) for kind in (_YEAR, _MONTH, _DAY))
+    if not (year and month and holds_small_numbers(month)):
+        return []
+    if day and holds_small_numbers(day):
+        return [year, month, day]
+    return [] if day or _DATE.find(headings) else [year, month]
 
 
 def _refuse_other_zone(heading: Heading, body: list[Row]) -> None:

@@ -134,12 +134,13 @@ class Scan:
 
     def _coded(self, block: Block) -> IntArray:
         """A row of integers for each row of data: its series, its stamp, its number, then its values."""
-        texts = {heading.column: block.column(heading.column) for heading in (*self._keys, *self._when)}
+        timing = (*self._layout.date_parts, *self._when)
+        texts = {heading.column: block.column(heading.column) for heading in (*self._keys, *timing)}
         for column in self._mergeable - self._written_in_full:
             if any(text and text == following for text, following in pairwise(texts[column])):
                 self._written_in_full.add(column)
         keys = zip(*(texts[each.column] for each in self._keys), strict=True) if self._keys else repeat(())
-        stamps = zip(*(texts[each.column] for each in self._when), strict=True)
+        stamps = zip(*(texts[each.column] for each in timing), strict=True)
         known_series, known_stamps = (codes.get for codes in self._raw_codes)
         pairs = []
         for index, (key, stamp) in enumerate(zip(keys, stamps, strict=False)):
@@ -166,6 +167,9 @@ class Scan:
         ordinary = all(texts) and _DATE_LIKE.match(when[0].text) and not any(map(is_total, texts))
         if (not ordinary or is_remark(texts[0])) and self._is_not_data(block.row(index)):
             return _SKIPPED
+        if self._layout.date_parts:
+            parts = (*(block.cell(index, each.column) for each in self._layout.date_parts), when[0])
+            when[0] = replace(when[0], raw="-".join(cell.text.rstrip("年月日") for cell in parts))
         whole = bool(when[0].text and (not keys or keys[0].text))
         if keys and not keys[0].text:
             keys[0] = self._from_above(keys[0], lambda: self._series[self._previous[0]][0])
