@@ -6,11 +6,13 @@ import shlex
 import shutil
 import sys
 from contextlib import suppress
+from io import BytesIO
 from pathlib import Path
 
 import pytest
 import redis
 
+from ejiaoyi.config import database
 from ejiaoyi.metering.models.readings import Reading
 from ejiaoyi.settlement.models.ledger import Entry
 from tests.faults.sites import LOOPBACK, ROOT, free_port, wait_for
@@ -39,6 +41,14 @@ def start_redis(host, port, password):
     return process
 
 
+def copy_database(source, target):
+    """Much quicker than migrating."""
+    with source.attached(), database.snapshot() as snapshot, database.dump(snapshot) as stream:
+        dump = BytesIO(stream.read())
+    with target.attached():
+        database.load(dump)
+
+
 def logged(host, logger):
     entries = [
         json.loads(line) for line in host.log.splitlines() if line.startswith("{") and line.endswith("}")
@@ -46,7 +56,7 @@ def logged(host, logger):
     return [entry for entry in entries if entry["logger"] == logger]
 
 
-def test_two_hosts_give_the_statements_of_the_embedded_default(undisturbed, make_site, database_url):
+def test_two_hosts_give_the_statements_of_the_embedded_default(undisturbed, live, make_site, database_url):
     services, redis_port, password = make_site(), free_port(), secrets.token_hex(8)
     broker = start_redis(services, redis_port, password)
     shared = {
@@ -58,7 +68,7 @@ def test_two_hosts_give_the_statements_of_the_embedded_default(undisturbed, make
         "C_FORCE_ROOT": "1",
     }
     first, second = hosts = make_site(**shared), make_site(**shared)
-    first.command("migrate", "--run-syncdb")
+    copy_database(live, first)
     start_unit(first, "scheduler")
     for host in hosts:
         start_unit(host, "web", f"--bind={LOOPBACK}:{host.port}", "--workers=1")

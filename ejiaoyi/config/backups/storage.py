@@ -34,4 +34,4 @@ def recorded_names() -> Iterator[str]:
 def parcel_names() -> list[str]:
     """What imports under way still have to read. These files are removed when their import ends."""
     steps = JobStep.objects.filter(job__type=ReadFile.name, job__status=JobStatus.RUNNING, is_done=False)
-    return list(steps.filter(phase=Phase.CHUNK).values_list("chunk", flat=True))
+    return [str(step.chunk) for step in steps.filter(phase=Phase.CHUNK)]
