@@ -1,5 +1,7 @@
 """How far each plant has come with its monthly generation plan (Yunnan 129, 130)."""
 
+from collections import Counter, defaultdict
+from collections.abc import Mapping
 from dataclasses import dataclass
 from datetime import date
 
@@ -13,6 +15,8 @@ from ejiaoyi.rules.periods import days_in
 from ejiaoyi.rules.units import IntArray, divide
 from ejiaoyi.wholesale.curves import unpack
 from ejiaoyi.wholesale.models.positions import Position
+
+FEWEST_PLANTS = 3
 
 
 @dataclass(frozen=True)
@@ -49,6 +53,15 @@ def progress_of(market: Market, month: date) -> dict[Participant, Progress]:
         days, metered_wh = _metered(loads[plant.pk], hours, month)
         found[plant] = Progress(int(plan_wh.sum()), int(plan_wh[:days].sum()), metered_wh)
     return found
+
+
+def by_source(found: Mapping[Participant, Progress]) -> dict[str, Progress]:
+    """Sums that give no plant away. Kinds with too few plants are summed under "", if that makes enough."""
+    counts = Counter(plant.source for plant in found)
+    groups: dict[str, list[Progress]] = defaultdict(list)
+    for plant, progress in found.items():
+        groups[plant.source if counts[plant.source] >= FEWEST_PLANTS else ""].append(progress)
+    return {source: sum(each, Progress()) for source, each in groups.items() if len(each) >= FEWEST_PLANTS}
 
 
 def _metered(load: MonthLoad, hours: dict[int, IntArray], month: date) -> tuple[int, int]:

@@ -105,19 +105,19 @@ def test_chongqings_grid_company_buys_for_each_trading_unit_apart(clock):
 
 def test_progress_against_the_plan_counts_the_metered_days(market, clock):
     hydro, other, user = plant(market, source="hydro"), plant(market, source="hydro"), buyer(market)
-    for each in (hydro, other):
+    for each in (hydro, other, plant(market, source="hydro"), plant(market, source="coal")):
         make_contract(each.own, user.own, APRIL, 10 * MWH, 300_00)
     clock.set("2027-04-12 09:00:00")
     readings = np.full((30, 24), -1)
     readings[:10] = readings[10, :5] = 9 * MWH
     make_readings(hydro.own, APRIL, readings)
     path = "/wholesale-contracts/plan-progress/"
-    [row] = get(user, path)["sources"]
+    [row] = get(user, path)["sources"]  # The only coal plant would be given away by a row of its own.
     assert [float(row[name]) for name in ("plan_mwh", "due_mwh", "metered_mwh", "fulfilled")] == [
-        14400,
+        21600,
         2400,
         2160,
         90,
     ]
-    assert [len(get(each, path)["plants"] or ()) for each in (user, hydro, dispatcher(market))] == [0, 1, 2]
+    assert [len(get(each, path)["plants"] or ()) for each in (user, hydro, dispatcher(market))] == [0, 1, 4]
     assert "Plan fulfilled" in client_of(hydro).get(path).text

@@ -1,6 +1,5 @@
 """The plants' progress against their monthly plans."""
 
-from collections import defaultdict
 from typing import Any
 
 from django.utils.translation import gettext_lazy as _
@@ -16,6 +15,7 @@ from ejiaoyi.wholesale.presenting import mwhs
 from ejiaoyi.wholesale.queries import MARKET_READERS
 
 _DUE, _METERED = _("Plan for the metered days"), _("Metered output")
+_SOURCES = {**dict(Source.choices), "mixed": _("Kinds with few plants")}
 _FIGURES = [
     col.Energy("plan_mwh", _("Monthly plan"), "progress.plan_wh"),
     col.Energy("due_mwh", _DUE, "progress.due_wh"),
@@ -34,7 +34,9 @@ class PlanProgress(Report):
     columns = [
         col.Figure("", "chart"),
         col.Table(
-            "sources", _("By kind of plant"), [col.Choice("source", _("Kind of plant"), Source), *_FIGURES]
+            "sources",
+            _("By kind of plant"),
+            [col.Choice("source", _("Kind of plant"), list(_SOURCES.items())), *_FIGURES],
         ),
         col.Table("plants", _("By plant"), [col.Named("plant", _("Power plant")), *_FIGURES]),
     ]
@@ -45,17 +47,17 @@ class PlanProgress(Report):
     def load(self) -> dict[str, Any]:
         actor = self.actor
         found = plans.progress_of(actor.market, self.cleaned_data["month"])
-        by_source: dict[str, plans.Progress] = defaultdict(plans.Progress)
-        for plant, progress in found.items():
-            by_source[plant.source] += progress
+        by_source = {source or "mixed": each for source, each in plans.by_source(found).items()}
         shown = [plant for plant in found if actor.can(MARKET_READERS) or actor.acts_for(plant.pk)]
         series = [
             charts.Series(_DUE, mwhs(each.due_wh for each in by_source.values())),
             charts.Series(_METERED, mwhs(each.metered_wh for each in by_source.values())),
         ]
-        labels = [dict(Source.choices).get(source, source) for source in by_source]
+        labels = [_SOURCES[source] for source in by_source]
         return {
-            "chart": charts.bars(self.heading, labels, series, unit=_("MWh"), table=False) if found else None,
+            "chart": charts.bars(self.heading, labels, series, unit=_("MWh"), table=False)
+            if by_source
+            else None,
             "sources": [{"source": source, "progress": each} for source, each in by_source.items()],
             "plants": [{"plant": plant, "progress": found[plant]} for plant in shown] or None,
         }

@@ -4,7 +4,7 @@ from datetime import date
 from typing import Any
 
 from django.db.models import Q, QuerySet
-from django.utils.translation import gettext
+from django.utils.translation import gettext, pgettext_lazy
 from django.utils.translation import gettext_lazy as _
 
 from ejiaoyi.accounts.access import OVERSEERS, staff
@@ -253,7 +253,7 @@ class Decline(_Answer):
 
 class Withdraw(_Answer):
     slug = "withdraw"
-    heading = _("Withdraw the proposal")
+    heading = pgettext_lazy("bilateral", "Withdraw the proposal")
     rank = 60
 
     @classmethod
