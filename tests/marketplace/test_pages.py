@@ -12,18 +12,26 @@ from django.db import connection
 from django.test.utils import CaptureQueriesContext
 
 from ejiaoyi.accounts.models.logins import Role
-from ejiaoyi.marketplace import offers
+from ejiaoyi.marketplace import negotiation, offers
 from ejiaoyi.marketplace.changes import confirm_change, propose_change
 from ejiaoyi.marketplace.models.amendments import SealedCopy
 from ejiaoyi.marketplace.models.contracts import RetailContract
 from ejiaoyi.marketplace.models.invitations import Invitation
-from ejiaoyi.packages import review
+from ejiaoyi.packages import review, stores
 from ejiaoyi.packages.terms import banded
 from ejiaoyi.rules.periods import months_between
 from tests.factories import client_of, official
 from tests.marketplace.factories import make_contract, make_retailer, make_user, place
 from tests.metering.factories import make_history, make_readings
-from tests.packages.factories import APRIL, deviation, make_package, make_store, make_terms
+from tests.packages.factories import (
+    APRIL,
+    deviation,
+    logo_file,
+    make_package,
+    make_store,
+    make_terms,
+    store_details,
+)
 
 MARCH = date(2027, 3, 1)
 
@@ -345,3 +353,34 @@ def test_no_page_takes_more_queries_with_more_customers(market, retailer, annual
             propose_change(user, make_contract(user.own, annual, "1"), {APRIL: (0,)})
         counts.append([count_queries(lambda path=path: client.get(path)) for path in paths])
     assert counts[0] == counts[1]
+
+
+def test_names_stay_text_from_the_store_to_the_contract(market):
+    name = "=1+1<b>x</b>"
+    user, retailer = make_user(market, name=f"{name}u"), make_retailer(market, name=name)
+    application = stores.apply(retailer, store_details(name=name, contact=name), logo_file())
+    stores.approve(official(market), application)
+    package = make_package(retailer.own, name=name, description=name)
+    make_package(retailer.own, name=name, status="draft")
+    contract = place(user, package, "10")
+    change = propose_change(user, contract, {APRIL: (0,)}, name)
+    talks = negotiation.invite(user, retailer.own, "green", "monthly", APRIL, 10**6, name)
+    shared = [
+        *("/messages/", "/retail-contracts/", f"/retail-contracts/{contract.pk}/"),
+        *(f"/retail-amendments/{change.pk}/", f"/invitations/{talks.pk}/"),
+    ]
+    for actor, paths in (
+        (user, [*shared, "/", "/invitations/new/", f"/packages/{package.pk}/order/"]),
+        (retailer, [*shared, "/customers/?month=2027-04", f"/store-packages/{package.pk}/"]),
+        (official(market), ["/store-applications/", f"/store-applications/{application.pk}/"]),
+    ):
+        client = client_of(actor)
+        for path in paths:
+            page = client.get(path).text
+            assert "<b>x" not in page, path
+            assert "&lt;b&gt;x" in page, path
+    for path in ("/stores/export/", "/retail-contracts/export/", "/retail-desk-workbook/"):
+        workbook = openpyxl.load_workbook(io.BytesIO(download(retailer, path)))
+        cells = [cell for sheet in workbook for row in sheet for cell in row if name in str(cell.value)]
+        assert {cell.data_type for cell in cells} == {"s"}, path
+    assert f"联系人电话{name}" in text_of(download(user, f"/retail-contracts/{contract.pk}/pdf/"))
