@@ -470,7 +470,9 @@ class Migration(migrations.Migration):
         migrations.AddIndex(
             model_name="reading",
             index=models.Index(
-                condition=models.Q(("is_current", True)), fields=["month"], name="reading_by_month"
+                condition=models.Q(("is_current", True)),
+                fields=["-month", "account"],
+                name="reading_by_month",
             ),
         ),
         migrations.AddConstraint(

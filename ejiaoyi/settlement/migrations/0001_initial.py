@@ -1448,6 +1448,10 @@ class Migration(migrations.Migration):
         ),
         migrations.AddIndex(
             model_name="statement",
+            index=models.Index(fields=["market", "month", "id"], name="statement_newest_first"),
+        ),
+        migrations.AddIndex(
+            model_name="statement",
             index=models.Index(fields=["retailer", "month"], name="statement_by_retailer"),
         ),
         migrations.AddIndex(

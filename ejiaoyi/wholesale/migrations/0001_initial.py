@@ -53,6 +53,21 @@ class Migration(migrations.Migration):
                     models.IntegerField(blank=True, help_text="Empty for a price-taking bid.", null=True),
                 ),
                 ("area", models.CharField(blank=True, max_length=2)),
+                (
+                    "agency_unit",
+                    models.CharField(
+                        blank=True,
+                        choices=[
+                            ("business", "Industrial and commercial use"),
+                            ("business_losses", "Industrial and commercial line losses"),
+                            ("residential", "Residential and farm use, with its losses"),
+                            ("bulk_supply", "Bulk supply to local grids"),
+                        ],
+                        db_default="",
+                        default="",
+                        max_length=20,
+                    ),
+                ),
                 ("is_take", models.BooleanField(default=False)),
                 ("placed_at", models.DateTimeField()),
                 (
@@ -858,6 +873,21 @@ class Migration(migrations.Migration):
                             ("two_way_listing", "Two-way listing"),
                             ("bilateral", "Bilateral negotiation"),
                         ],
+                        max_length=20,
+                    ),
+                ),
+                (
+                    "agency_unit",
+                    models.CharField(
+                        blank=True,
+                        choices=[
+                            ("business", "Industrial and commercial use"),
+                            ("business_losses", "Industrial and commercial line losses"),
+                            ("residential", "Residential and farm use, with its losses"),
+                            ("bulk_supply", "Bulk supply to local grids"),
+                        ],
+                        db_default="",
+                        default="",
                         max_length=20,
                     ),
                 ),
