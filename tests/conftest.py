@@ -1,3 +1,4 @@
+import os
 import shutil
 from contextlib import ExitStack
 from datetime import datetime, timedelta
@@ -106,7 +107,8 @@ def demo_template(django_db_setup, django_db_blocker):
     with django_db_blocker.unblock():
         copy_database(connection.settings_dict["NAME"], "demo_template")
         with using_database("demo_template"):
-            return build_demo(datetime(2027, 3, 18, 10, tzinfo=MARKET_ZONE))
+            now = datetime.fromisoformat(os.environ.get("EJIAOYI_DEMO_AT", "2027-03-18T10:00"))
+            return build_demo(now.replace(tzinfo=MARKET_ZONE))
 
 
 @pytest.fixture

@@ -12,7 +12,8 @@ from ejiaoyi.accounts.models.participants import Kind
 PASSWORD = "ejiaoyi-demo"
 OFFICIAL_ROLES = (Role.OPERATOR, Role.REGISTRAR, Role.REVIEWER, Role.CLERK, Role.DISPATCHER, Role.REGULATOR)
 _OFFERED = {
-    "user-1": _("Retail user"),
+    "user-6": _("Retail user"),
+    "user-1": _("Retail user with a contract"),
     "user-4": _("Small retail user"),
     "user-5": _("Large retail user"),
     "retailer-1": Kind.RETAILER.label,

@@ -276,6 +276,9 @@ def _keep_windows_open(world: World) -> None:
 
 def _leave_business_open(world: World) -> None:
     _keep_windows_open(world)
+    for market in MARKETS:
+        # The first login on the front page is bound to nobody, so that every store is open to it.
+        _terminate(world, f"{market}-user-6", "拟重新比选售电公司，电费已结清。", confirmed=True)
     _reduce(world, "qinghai-user-1", confirmed=False, by_retailer=True)
     _reduce(world, "qinghai-user-2", confirmed=False)
     _terminate(world, "qinghai-user-3", "门店搬迁，电费已结清。", confirmed=False)
