@@ -143,7 +143,7 @@ def _order_month(world: World, month: date) -> None:
         is_covered = world.participant(user).pk in covered
         if not is_covered and user.is_newcomer:
             is_covered = _order(world, user, multi_month)
-        leaves_room = user.key == "qinghai-user-1" and month == world.next_month
+        leaves_room = _number(user) == 1 and month == world.next_month
         if not is_covered or (_number(user) % 4 == 1 and not leaves_room):
             _order(world, user, monthly)
 
