@@ -1,7 +1,9 @@
-"""Settlement and import, each run as the site's job by one worker in a process of its own."""
+"""Settlement and import, each run as the site's job, by workers in processes of their own."""
 
 import csv
+import time
 from collections import deque
+from concurrent.futures import wait
 from datetime import date
 from functools import cache
 from pathlib import Path
@@ -14,10 +16,11 @@ from django.db.models import Count, Sum
 from psycopg import Cursor
 
 from benchmarks import in_memory, servers, workloads
-from benchmarks.measure import Figures, check, in_worker, timed
+from benchmarks.measure import Figures, check, peak_mb, timed, workers
 from benchmarks.province import MONTH, Province, add_users, open_market, province
 from ejiaoyi.accounts import jobs
 from ejiaoyi.accounts.actor import Actor
+from ejiaoyi.accounts.models.jobs import JobStatus, JobStep
 from ejiaoyi.accounts.models.markets import Market
 from ejiaoyi.metering import uploading
 from ejiaoyi.metering.queries import current_readings
@@ -28,6 +31,9 @@ from ejiaoyi.settlement.models.statements import Statement
 from tests.settlement.factories import assert_balanced, assert_reproduces
 
 MOST_MB = 1024
+WORKERS = 2
+"""As many as `ejiaoyi serve` starts."""
+_POLL_SECONDS = 0.02
 _READINGS = """
     SELECT hours FROM metering_reading JOIN metering_supplyaccount account ON account.id = account_id
     WHERE is_current AND month = %s AND market_id = %s
@@ -38,15 +44,34 @@ def province_size(scale: float) -> int:
     return max(round(100_000 * scale), 400)
 
 
-def _settle(market_id: int, reason: str) -> Figures:
-    actor = Actor.system(Market.objects.get(pk=market_id))
+def _take_steps(job_id: int) -> float:
+    """Stands in for the broker: offers each waiting step to `run_step`. Returns the seconds spent in there."""
+    waiting = JobStep.objects.filter(job=job_id, job__status=JobStatus.RUNNING, is_done=False).order_by("pk")
+    busy_seconds = 0.0
+    with jobs.without_broker():
+        while step_ids := list(waiting.values_list("pk", flat=True)):
+            start = time.perf_counter()
+            for step_id in step_ids:
+                jobs.run_step(step_id, raise_faults=True)
+            busy_seconds += time.perf_counter() - start
+            time.sleep(_POLL_SECONDS)
+    return busy_seconds
 
-    def work() -> None:
+
+def _settle(market: Market, reason: str = "") -> Figures:
+    with workers(WORKERS) as pools:
+        wait([pool.submit(_take_steps, 0) for pool in pools])  # Connects, as a waiting worker has.
+        start = time.perf_counter()
         with jobs.without_broker():
-            running.start_run(actor, MONTH, reason)
-        jobs.run_pending()
-
-    return {"seconds": timed(work)[0]}
+            run = running.start_run(Actor.system(market), MONTH, reason)
+        busy_seconds = sum(each.result() for each in [pool.submit(_take_steps, run.job_id) for pool in pools])
+        seconds = time.perf_counter() - start
+        return {
+            "seconds": seconds,
+            "workers": WORKERS,
+            "worker_seconds": busy_seconds,
+            "peak_mb": peak_mb(pools),
+        }
 
 
 def _only_read(market: Market) -> int:
@@ -60,7 +85,7 @@ def _only_read(market: Market) -> int:
 def settled(users: int) -> Figures:
     """The first settlement of `province(users)`."""
     made = province(users)
-    figures = in_worker(_settle, made.market.pk, "")
+    figures = _settle(made.market)
     _check_statements(made)
     servers.settle_down()
     return figures
@@ -83,7 +108,7 @@ def settlement(scale: float) -> Figures:
     tenth, whole, made = settled(users // 10), settled(users), province(users)
     check(whole["peak_mb"] < MOST_MB, f"the worker took {whole['peak_mb']} MB")
     reading_seconds = timed(lambda: _only_read(made.market), 3)[0]
-    again = in_worker(_settle, made.market.pk, "Benchmark")
+    again = _settle(made.market, "Benchmark")
     _check_statements(made)
     rate, peer_rate = users / whole["seconds"], in_memory.billing(scale)["peer_user_months_per_second"]
     return {
@@ -122,7 +147,8 @@ def _imported(users: int, month: date) -> Figures:
         path, [account.number for account in add_users(market, users)], month
     )
     servers.settle_down()
-    figures = in_worker(_import, market.pk, path)
+    with workers(1) as pools:
+        figures = pools[0].submit(_import, market.pk, path).result() | {"peak_mb": peak_mb(pools)}
     stored_wh = current_readings(market).order_by("account").values_list("total_wh", flat=True)
     check(list(stored_wh) == totals_wh, "the stored readings differ from the file")
     return {"users": users, "file_mb": path.stat().st_size / 2**20, **figures}

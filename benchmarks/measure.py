@@ -5,8 +5,9 @@ import multiprocessing
 import re
 import resource
 import time
-from collections.abc import Callable
-from concurrent.futures import ProcessPoolExecutor
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import Executor, ProcessPoolExecutor, wait
+from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from statistics import median
 from typing import Any
@@ -40,10 +41,19 @@ def timed(work: Callable[[], Any], repeats: int = 1) -> tuple[float, Any]:
     return median(seconds), result
 
 
-def in_worker(work: Callable[..., Figures], *arguments: Any) -> Figures:
-    """What `work` measures in a new process with Django set up, and that process's `peak_mb`."""
-    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn"), django.setup) as worker:
-        return worker.submit(work, *arguments).result() | {"peak_mb": worker.submit(_peak_mb).result()}
+@contextmanager
+def workers(number: int) -> Iterator[list[Executor]]:
+    """New processes, with Django set up by the time they are given."""
+    with ExitStack() as stack:
+        spawn = multiprocessing.get_context("spawn")
+        pools = [stack.enter_context(ProcessPoolExecutor(1, spawn, django.setup)) for _each in range(number)]
+        wait([pool.submit(gc.freeze) for pool in pools])
+        yield list(pools)
+
+
+def peak_mb(pools: Iterable[Executor]) -> int:
+    """The most memory that any of these workers has had."""
+    return max(pool.submit(_peak_mb).result() for pool in pools)
 
 
 def _peak_mb() -> int:

@@ -66,6 +66,8 @@ class EmbeddedPostgres:
             raise PostgresError(f"{self.folder} belongs to PostgreSQL {version}, not {MAJOR_VERSION}.")
         options = f"-h '{'127.0.0.1' if self.loopback_port else ''}' -p {self._port} -k {self.socket_folder}"
         options += " -c shared_buffers=256MB -c max_wal_size=4GB -c jit=off"
+        # The default is for spinning disks, and has every chunk of a settlement scan all the readings.
+        options += " -c random_page_cost=1.1"
         if not self.durable:
             options += " -c fsync=off -c synchronous_commit=off -c full_page_writes=off"
         _run(self.folder, "pg_ctl", "start", "--timeout=300", "--log=server.log", f"--options={options}")

@@ -21,6 +21,7 @@ from ejiaoyi.rules import periods
 from ejiaoyi.rules.articles import Basis, chongqing, qinghai, yangtze, yunnan
 from ejiaoyi.rules.refusal import Refusal
 from ejiaoyi.settlement import closing, issuing
+from ejiaoyi.settlement.drafts import Book
 from ejiaoyi.settlement.models.runs import Changed, InputChange, Run, RunStatus, Wait
 from ejiaoyi.settlement.models.statements import Statement
 from ejiaoyi.settlement.sources import SOURCES, Settling, Source
@@ -100,7 +101,9 @@ class SettleMonth(JobType):
 
     def plan(self) -> list[Any]:
         run = self._run()
-        return [step for _name, source in sorted(SOURCES.items()) for step in _steps(run, source)]
+        # Wholesale steps are the longest, so they start first and no worker is left alone with one.
+        sources = sorted(SOURCES.values(), key=lambda source: (list(Book).index(source.book), source.name))
+        return [step for source in sources for step in _steps(run, source)]
 
     def run(self, chunk: Any) -> dict[str, int]:
         run, source, ids = self._run(), SOURCES[chunk["source"]], chunk["participants"]
