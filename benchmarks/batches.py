@@ -3,8 +3,8 @@
 import csv
 import time
 from collections import deque
+from collections.abc import Callable
 from concurrent.futures import wait
-from datetime import date
 from functools import cache
 from pathlib import Path
 
@@ -23,6 +23,7 @@ from ejiaoyi.accounts.actor import Actor
 from ejiaoyi.accounts.models.jobs import JobStatus, JobStep
 from ejiaoyi.accounts.models.markets import Market
 from ejiaoyi.metering import uploading
+from ejiaoyi.metering.models.uploads import Upload
 from ejiaoyi.metering.queries import current_readings
 from ejiaoyi.settlement import running
 from ejiaoyi.settlement.drafts import Book
@@ -58,20 +59,23 @@ def _take_steps(job_id: int) -> float:
     return busy_seconds
 
 
-def _settle(market: Market, reason: str = "") -> Figures:
-    with workers(WORKERS) as pools:
+def _run_jobs(*starts: Callable[[], Run | Upload]) -> Figures:
+    """Time each request that starts a job, as the web server would make it, and the workers' doing that job."""
+    with workers(WORKERS) as pools, jobs.without_broker():
         wait([pool.submit(_take_steps, 0) for pool in pools])  # Connects, as a waiting worker has.
-        start = time.perf_counter()
-        with jobs.without_broker():
-            run = running.start_run(Actor.system(market), MONTH, reason)
-        busy_seconds = sum(each.result() for each in [pool.submit(_take_steps, run.job_id) for pool in pools])
-        seconds = time.perf_counter() - start
-        return {
-            "seconds": seconds,
-            "workers": WORKERS,
-            "worker_seconds": busy_seconds,
-            "peak_mb": peak_mb(pools),
-        }
+        began, busy_seconds = time.perf_counter(), 0.0
+        for start in starts:
+            job_id = start().job_id or 0
+            busy_seconds += sum(
+                each.result() for each in [pool.submit(_take_steps, job_id) for pool in pools]
+            )
+        seconds, most_mb = time.perf_counter() - began, peak_mb(pools)
+    check(most_mb < MOST_MB, f"a worker took {most_mb} MB")
+    return {"seconds": seconds, "workers": WORKERS, "worker_seconds": busy_seconds, "peak_mb": most_mb}
+
+
+def _settle(market: Market, reason: str = "") -> Figures:
+    return _run_jobs(lambda: running.start_run(Actor.system(market), MONTH, reason))
 
 
 def _only_read(market: Market) -> int:
@@ -106,7 +110,6 @@ def _check_statements(made: Province) -> None:
 def settlement(scale: float) -> Figures:
     users = province_size(scale)
     tenth, whole, made = settled(users // 10), settled(users), province(users)
-    check(whole["peak_mb"] < MOST_MB, f"the worker took {whole['peak_mb']} MB")
     reading_seconds = timed(lambda: _only_read(made.market), 3)[0]
     again = _settle(made.market, "Benchmark")
     _check_statements(made)
@@ -124,40 +127,31 @@ def settlement(scale: float) -> Figures:
     }
 
 
-def _import(market_id: int, path: Path) -> Figures:
-    actor = Actor.system(Market.objects.get(pk=market_id))
-
-    def work() -> None:
-        with jobs.without_broker(), path.open("rb") as file:
-            upload = uploading.receive_file(actor, File(file, path.name))
-            jobs.run_pending()
-            uploading.confirm_upload(actor, upload)
-            jobs.run_pending()
-
-    def only_read() -> None:
-        with path.open(encoding="utf-8", newline="") as file:
-            deque(csv.reader(file), maxlen=0)
-
-    return {"csv_seconds": timed(only_read, 3)[0], "seconds": timed(work)[0]}
+def _only_parse(path: Path) -> None:
+    with path.open(encoding="utf-8", newline="") as file:
+        deque(csv.reader(file), maxlen=0)
 
 
-def _imported(users: int, month: date) -> Figures:
+def _imported(users: int) -> Figures:
     market, path = open_market(), settings.DATA_DIR / "readings.csv"
     totals_wh = workloads.write_wide_file(
-        path, [account.number for account in add_users(market, users)], month
+        path, [account.number for account in add_users(market, users)], MONTH
     )
     servers.settle_down()
-    with workers(1) as pools:
-        figures = pools[0].submit(_import, market.pk, path).result() | {"peak_mb": peak_mb(pools)}
+    actor, csv_seconds = Actor.system(market), timed(lambda: _only_parse(path), 3)[0]
+    with path.open("rb") as file:
+        figures = _run_jobs(
+            lambda: uploading.receive_file(actor, File(file, path.name)),
+            lambda: uploading.confirm_upload(actor, Upload.objects.get(market=market)),
+        )
     stored_wh = current_readings(market).order_by("account").values_list("total_wh", flat=True)
     check(list(stored_wh) == totals_wh, "the stored readings differ from the file")
-    return {"users": users, "file_mb": path.stat().st_size / 2**20, **figures}
+    return {"users": users, "file_mb": path.stat().st_size / 2**20, **figures, "csv_seconds": csv_seconds}
 
 
 def importing(scale: float) -> Figures:
     users = province_size(scale) // 10
-    tenth, whole = _imported(users // 10, MONTH), _imported(users, MONTH)
-    check(whole["peak_mb"] < MOST_MB, f"the worker took {whole['peak_mb']} MB")
+    tenth, whole = _imported(users // 10), _imported(users)
     return {
         "ratio": whole["csv_seconds"] / whole["seconds"],
         **whole,
