@@ -92,11 +92,3 @@ def require_bond(actor: Actor, participant: Participant) -> None:
     """Refuse a retailer or aggregator that has no bond in force (Retail 20). One query."""
     if participant.kind in BONDED_KINDS and not lodged_fen(actor, [participant.pk]):
         raise no_bond(actor, participant)
-
-
-def require_cover(actor: Actor, participant: Participant, book: Book, deltas_wh: Mapping[date, int]) -> None:
-    """Refuse added volume, by month, without a bond or beyond the bond or the assets. Two queries."""
-    if any(wh > 0 for wh in deltas_wh.values()) and (cover := cover_of(actor, participant)):
-        if not cover.lodged_fen:
-            raise no_bond(actor, participant)
-        cover.require_room(book, deltas_wh)

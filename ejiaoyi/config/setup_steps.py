@@ -17,7 +17,7 @@ from ejiaoyi.packages.models.packages import Package
 from ejiaoyi.packages.models.stores import Store
 from ejiaoyi.rules.parameters import limits, ordering, trading, wholesale_settlement
 from ejiaoyi.rules.parameters.base import Parameter
-from ejiaoyi.rules.parameters.packages import RETAIL_RULEBOOKS
+from ejiaoyi.rules.rulebooks import RETAIL_RULEBOOKS
 from ejiaoyi.wholesale.models.capabilities import CurveKind, SplittingCurve
 
 _NEEDED: tuple[Parameter[Any], ...] = (

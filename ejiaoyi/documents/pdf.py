@@ -1,6 +1,5 @@
 """PDFs from Django templates, which extend `documents/base.html`."""
 
-import base64
 import io
 import mimetypes
 from collections.abc import Mapping
@@ -41,11 +40,6 @@ def require_drawable(*texts: str, field: str | None = None) -> None:
         page = format_html('<p style="font-family: {}">{}</p>', BODY_FONTS, " ".join(sorted(unusual)))
         if missing := _render(page)[1]:
             raise _undrawable(missing, field)
-
-
-def image_address(content: bytes, media_type: str) -> str:
-    """A `src` that carries an uploaded picture, such as a logo, into a PDF."""
-    return f"data:{media_type};base64,{base64.b64encode(content).decode()}"
 
 
 def _is_everyday(letter: str) -> bool:

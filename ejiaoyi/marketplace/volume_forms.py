@@ -8,13 +8,14 @@ from django.template.loader import render_to_string
 from django.utils.translation import gettext_lazy as _
 
 from ejiaoyi.accounts.web import columns as col
-from ejiaoyi.accounts.web.routes import RETAIL_RULEBOOKS, Action
+from ejiaoyi.accounts.web.routes import Action
 from ejiaoyi.marketplace import user_limits
 from ejiaoyi.marketplace.volume_entry import VolumesField, as_texts, read_volumes
 from ejiaoyi.marketplace.volumes import Schedule
 from ejiaoyi.packages import wording
 from ejiaoyi.packages.presenting import TERMS
 from ejiaoyi.packages.terms import Terms
+from ejiaoyi.rules.rulebooks import RETAIL_RULEBOOKS
 
 
 def signature_field() -> forms.BooleanField:

@@ -23,8 +23,8 @@ from ejiaoyi.documents.pdf import require_drawable
 from ejiaoyi.documents.pictures import whole_picture
 from ejiaoyi.packages.models.stores import DETAILS, Decision, Store, StoreApplication
 from ejiaoyi.rules.articles import retail
-from ejiaoyi.rules.parameters.packages import RETAIL_RULEBOOKS
 from ejiaoyi.rules.refusal import Refusal
+from ejiaoyi.rules.rulebooks import RETAIL_RULEBOOKS
 
 SELLERS = access.traders(Kind.RETAILER)
 REVIEWERS = access.REVIEWER | access.OPERATOR

@@ -16,6 +16,7 @@ class Rulebook(StrEnum):
         return _(_LABELS[self])
 
 
+RETAIL_RULEBOOKS = (Rulebook.QINGHAI, Rulebook.CHONGQING, Rulebook.YUNNAN)
 _LABELS = {
     Rulebook.QINGHAI: gettext_noop("Qinghai"),
     Rulebook.CHONGQING: gettext_noop("Chongqing"),

@@ -67,14 +67,14 @@ def test_headroom_is_exactly_what_the_bond_still_covers(offsets, spare_fen, book
 def test_orders_are_checked_against_recorded_volume(market, django_assert_num_queries):
     actor, retailer = Actor.system(market).pinned(), make_participant(market, Kind.RETAILER)
     with refused("no_bond"):
-        collateral.require_cover(actor, retailer, Book.RETAIL, {APRIL: 1})
+        collateral.require_bond(actor, retailer)
     make_bond(retailer, 5000_00)
     collateral.record_volumes(retailer.pk, Book.RETAIL, {APRIL: 70 * MWH})
     collateral.record_volumes(retailer.pk, Book.RETAIL, {APRIL: -10 * MWH, JUNE: MWH})
     with django_assert_num_queries(2):
-        collateral.require_cover(actor, retailer, Book.RETAIL, {MAY: 40 * MWH})
+        collateral.cover_of(actor, retailer).require_room(Book.RETAIL, {MAY: 40 * MWH})
     with refused("over_bond_limit") as caught:
-        collateral.require_cover(actor, retailer, Book.RETAIL, {MAY: 40 * MWH + 1})
+        collateral.cover_of(actor, retailer).require_room(Book.RETAIL, {MAY: 40 * MWH + 1})
     assert caught.value.figures["room_mwh"] == "40.00"
 
 

@@ -1,3 +1,4 @@
+import base64
 import io
 import threading
 from http.server import BaseHTTPRequestHandler, HTTPServer
@@ -84,7 +85,5 @@ def test_only_the_products_own_assets_are_fetched(render, tmp_path, monkeypatch)
         finally:
             server.shutdown()
     assert (len(page.images), requested) == (0, [])
-    assert (
-        len(render(images, sources=["/static/own.png", pdf.image_address(picture(), "image/png")]).images)
-        == 2
-    )
+    inline = f"data:image/png;base64,{base64.b64encode(picture()).decode()}"
+    assert len(render(images, sources=["/static/own.png", inline]).images) == 2

@@ -13,7 +13,7 @@ from ejiaoyi.accounts.web import home
 from ejiaoyi.accounts.web.guard import actor_of, admits
 from ejiaoyi.accounts.web.pages import report_panel
 from ejiaoyi.accounts.web.registry import is_shown, registry
-from ejiaoyi.accounts.web.routes import RETAIL_RULEBOOKS
+from ejiaoyi.rules.rulebooks import RETAIL_RULEBOOKS
 
 
 @admits(PUBLIC)

@@ -17,7 +17,8 @@ from ejiaoyi.accounts.models.applications import Application, Paper, Stage
 from ejiaoyi.accounts.models.participants import BONDED_KINDS, KINDS_WITH_ACCOUNTS, KINDS_WITH_UNITS, Kind
 from ejiaoyi.accounts.web import columns as col
 from ejiaoyi.accounts.web import fields
-from ejiaoyi.accounts.web.routes import RETAIL_RULEBOOKS, Action
+from ejiaoyi.accounts.web.routes import Action
+from ejiaoyi.rules.rulebooks import RETAIL_RULEBOOKS
 
 _ACCOUNT_NAMES = tuple(shared.AccountFields.base_fields)
 _UNIT_NAMES = tuple(name for name in shared.UnitFields.base_fields if name not in _ACCOUNT_NAMES)

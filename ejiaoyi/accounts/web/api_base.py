@@ -29,7 +29,7 @@ class Paging(PageNumberPagination):
 
     page_size = 50
     page_size_query_param = "page_size"
-    invalid_page_message = gettext_lazy("The list has no such page.")
+    invalid_page_message: Any = gettext_lazy("The list has no such page.")
     FIELDS = {
         "page": forms.IntegerField(required=False, min_value=1),
         "page_size": forms.IntegerField(required=False, min_value=1, max_value=500),

@@ -16,7 +16,6 @@ from ejiaoyi.accounts.web.menu import Menu
 from ejiaoyi.rules.rulebooks import Rulebook
 
 M = TypeVar("M", bound=Model)
-RETAIL_RULEBOOKS = (Rulebook.QINGHAI, Rulebook.CHONGQING, Rulebook.YUNNAN)
 
 
 class Route:

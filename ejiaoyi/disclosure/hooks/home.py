@@ -12,8 +12,8 @@ from ejiaoyi.accounts.web.home import Todo, show_on_home, todos_for
 from ejiaoyi.disclosure import prices, questions
 from ejiaoyi.disclosure.models.prices import Series
 from ejiaoyi.disclosure.models.questions import Question, QuestionStatus
-from ejiaoyi.rules.parameters.packages import RETAIL_RULEBOOKS
 from ejiaoyi.rules.periods import add_months, format_month
+from ejiaoyi.rules.rulebooks import RETAIL_RULEBOOKS
 
 show_on_home("latest-notices", rank=90)
 

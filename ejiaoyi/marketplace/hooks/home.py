@@ -8,7 +8,6 @@ from django.utils.translation import gettext_noop
 
 from ejiaoyi.accounts.actor import Actor
 from ejiaoyi.accounts.web.home import Todo, show_on_home, todos_for
-from ejiaoyi.accounts.web.routes import RETAIL_RULEBOOKS
 from ejiaoyi.marketplace import amending, parties, queries
 from ejiaoyi.marketplace.models.allowances import CapRise, Mode, RiseStatus
 from ejiaoyi.marketplace.models.amendments import Amendment, AmendmentKind, AmendmentStatus
@@ -17,6 +16,7 @@ from ejiaoyi.marketplace.window_notices import windows_of
 from ejiaoyi.marketplace.windows import Purpose
 from ejiaoyi.packages.stores import REVIEWERS
 from ejiaoyi.rules.periods import format_month
+from ejiaoyi.rules.rulebooks import RETAIL_RULEBOOKS
 
 show_on_home("my-supply", rank=10)
 show_on_home("retail-desk", rank=10)

@@ -10,7 +10,7 @@ from ejiaoyi.accounts.actor import Actor
 from ejiaoyi.accounts.web import columns as col
 from ejiaoyi.accounts.web import fields, filters
 from ejiaoyi.accounts.web.menu import Menu
-from ejiaoyi.accounts.web.routes import RETAIL_RULEBOOKS, Action, Download, File, Resource
+from ejiaoyi.accounts.web.routes import Action, Download, File, Resource
 from ejiaoyi.documents.pdf import PDF_TYPE
 from ejiaoyi.marketplace import (
     amending,
@@ -27,6 +27,7 @@ from ejiaoyi.marketplace.routes.contracts import SIGNATURES
 from ejiaoyi.marketplace.volume_entry import Volumes
 from ejiaoyi.marketplace.volume_forms import signature_field
 from ejiaoyi.marketplace.window_notices import windows_of
+from ejiaoyi.rules.rulebooks import RETAIL_RULEBOOKS
 
 AMENDMENTS = "retail-amendments"
 _KEY_FACTS = [

@@ -10,12 +10,13 @@ from ejiaoyi.accounts.models.participants import Participant
 from ejiaoyi.accounts.web import columns as col
 from ejiaoyi.accounts.web import fields, filters
 from ejiaoyi.accounts.web.menu import Menu
-from ejiaoyi.accounts.web.routes import RETAIL_RULEBOOKS, Action, Resource
+from ejiaoyi.accounts.web.routes import Action, Resource
 from ejiaoyi.marketplace import cap_rises, caps, parties, queries
 from ejiaoyi.marketplace.buyers import Buyer
 from ejiaoyi.marketplace.models.allowances import CapRise, RiseStatus
 from ejiaoyi.marketplace.volume_entry import VolumesField, as_texts
 from ejiaoyi.packages.stores import REVIEWERS, open_stores
+from ejiaoyi.rules.rulebooks import RETAIL_RULEBOOKS
 
 _RISES = col.Table(
     "months",

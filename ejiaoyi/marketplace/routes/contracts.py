@@ -13,7 +13,7 @@ from ejiaoyi.accounts import access
 from ejiaoyi.accounts.web import columns as col
 from ejiaoyi.accounts.web import filters
 from ejiaoyi.accounts.web.menu import Menu
-from ejiaoyi.accounts.web.routes import RETAIL_RULEBOOKS, Action, Download, File, Resource
+from ejiaoyi.accounts.web.routes import Action, Download, File, Resource
 from ejiaoyi.documents.pdf import PDF_TYPE
 from ejiaoyi.documents.seals import Verdict
 from ejiaoyi.marketplace import drawings, parties, sealed_copies, volumes
@@ -23,6 +23,7 @@ from ejiaoyi.marketplace.volume_entry import Volumes, volumes_file
 from ejiaoyi.marketplace.volume_forms import TERMS_COLUMNS
 from ejiaoyi.packages.terms import Catalogue, Cycle, Product
 from ejiaoyi.rules.refusal import Refusal
+from ejiaoyi.rules.rulebooks import RETAIL_RULEBOOKS
 
 MAX_UPLOAD_MB = 20
 _SIDES = {"user": _("Electricity user"), "retailer": _("Retailer")}

@@ -13,7 +13,7 @@ from ejiaoyi.accounts.models.participants import Participant
 from ejiaoyi.accounts.web import columns as col
 from ejiaoyi.accounts.web import fields, filters
 from ejiaoyi.accounts.web.menu import Menu
-from ejiaoyi.accounts.web.routes import RETAIL_RULEBOOKS, Download, File, Report, Resource
+from ejiaoyi.accounts.web.routes import Download, File, Report, Resource
 from ejiaoyi.documents import charts, sheets
 from ejiaoyi.marketplace import desks, drawings, parties, queries, volumes
 from ejiaoyi.marketplace.last_resort import running_contracts
@@ -23,6 +23,7 @@ from ejiaoyi.marketplace.routes.windows import WINDOW_COLUMNS
 from ejiaoyi.packages.terms import Catalogue, Cycle
 from ejiaoyi.rules.parameters.ordering import FALLBACK_FACTOR
 from ejiaoyi.rules.periods import HOURS, add_months, format_month, hour_label
+from ejiaoyi.rules.rulebooks import RETAIL_RULEBOOKS
 from ejiaoyi.rules.units import mwh
 
 _USE = [

@@ -11,7 +11,7 @@ from ejiaoyi.accounts.models.participants import Participant
 from ejiaoyi.accounts.web import columns as col
 from ejiaoyi.accounts.web import fields, filters
 from ejiaoyi.accounts.web.menu import Menu
-from ejiaoyi.accounts.web.routes import RETAIL_RULEBOOKS, Action, Resource
+from ejiaoyi.accounts.web.routes import Action, Resource
 from ejiaoyi.marketplace import negotiation, ordering, parties, planning, queries, volumes
 from ejiaoyi.marketplace.buyers import Buyer
 from ejiaoyi.marketplace.models.invitations import OPEN_STAGES, Invitation, Stage
@@ -25,6 +25,7 @@ from ejiaoyi.packages.presenting import TERMS
 from ejiaoyi.packages.stores import open_stores
 from ejiaoyi.packages.terms import Catalogue, Cycle
 from ejiaoyi.rules.refusal import Refusal
+from ejiaoyi.rules.rulebooks import RETAIL_RULEBOOKS
 from ejiaoyi.rules.units import RETAIL_VOLUME_STEP_WH
 
 INVITATIONS = "invitations"

@@ -10,7 +10,7 @@ from ejiaoyi.accounts.models.participants import Kind
 from ejiaoyi.accounts.web import columns as col
 from ejiaoyi.accounts.web import fields, filters
 from ejiaoyi.accounts.web.menu import Menu
-from ejiaoyi.accounts.web.routes import RETAIL_RULEBOOKS, Action, Resource
+from ejiaoyi.accounts.web.routes import Action, Resource
 from ejiaoyi.marketplace import mode_changes, parties
 from ejiaoyi.marketplace.buyers import Buyer
 from ejiaoyi.marketplace.models.allowances import Mode, ModeChoice
@@ -18,6 +18,7 @@ from ejiaoyi.marketplace.volume_forms import signature_field
 from ejiaoyi.marketplace.windows import Purpose
 from ejiaoyi.rules.parameters.ordering import FALLBACK_FACTOR, WHOLESALE_USER_MINIMUM
 from ejiaoyi.rules.periods import add_months
+from ejiaoyi.rules.rulebooks import RETAIL_RULEBOOKS
 
 _RECORD_KEEPERS = staff(Kind.GRID) | OVERSEERS
 

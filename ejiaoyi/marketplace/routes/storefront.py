@@ -13,12 +13,13 @@ from ejiaoyi.accounts.actor import Actor
 from ejiaoyi.accounts.web import columns as col
 from ejiaoyi.accounts.web import fields, filters
 from ejiaoyi.accounts.web.menu import Menu
-from ejiaoyi.accounts.web.routes import RETAIL_RULEBOOKS, Report, Resource
+from ejiaoyi.accounts.web.routes import Report, Resource
 from ejiaoyi.marketplace.storefront.shopper import Card, Shopper, by_cost
 from ejiaoyi.metering.shapes import SHAPES
 from ejiaoyi.packages import presenting, queries, wording
 from ejiaoyi.packages.models.packages import Package, Status
 from ejiaoyi.packages.terms import Catalogue, Cycle, Pricing
+from ejiaoyi.rules.rulebooks import RETAIL_RULEBOOKS
 from ejiaoyi.rules.text import gettext
 from ejiaoyi.rules.units import WH_PER_MWH
 

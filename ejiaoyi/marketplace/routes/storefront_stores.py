@@ -9,7 +9,7 @@ from ejiaoyi.accounts.access import PUBLIC
 from ejiaoyi.accounts.web import columns as col
 from ejiaoyi.accounts.web import filters
 from ejiaoyi.accounts.web.menu import Menu
-from ejiaoyi.accounts.web.routes import RETAIL_RULEBOOKS, Resource
+from ejiaoyi.accounts.web.routes import Resource
 from ejiaoyi.disclosure import notices
 from ejiaoyi.marketplace.routes.storefront import Packages, shelves, shown
 from ejiaoyi.marketplace.storefront.shopper import Shopper, by_cost
@@ -18,6 +18,7 @@ from ejiaoyi.packages.models.stores import Store
 from ejiaoyi.packages.presenting import STORE_DETAILS
 from ejiaoyi.packages.routes.stores import Logo
 from ejiaoyi.packages.stores import open_stores
+from ejiaoyi.rules.rulebooks import RETAIL_RULEBOOKS
 
 LATEST_NOTICES = 5
 

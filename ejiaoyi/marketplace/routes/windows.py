@@ -9,12 +9,13 @@ from ejiaoyi.accounts.access import OPERATOR, PUBLIC
 from ejiaoyi.accounts.web import columns as col
 from ejiaoyi.accounts.web import fields
 from ejiaoyi.accounts.web.menu import Menu
-from ejiaoyi.accounts.web.routes import RETAIL_RULEBOOKS, Action, Report, Resource
+from ejiaoyi.accounts.web.routes import Action, Report, Resource
 from ejiaoyi.marketplace import desks
 from ejiaoyi.marketplace.models.allowances import WindowNotice
 from ejiaoyi.marketplace.window_notices import move_window, windows_of
 from ejiaoyi.marketplace.windows import Purpose
 from ejiaoyi.rules.periods import add_months
+from ejiaoyi.rules.rulebooks import RETAIL_RULEBOOKS
 
 WINDOW_COLUMNS = [
     col.Choice("purpose", _("Window for"), Purpose),

@@ -19,8 +19,8 @@ from ejiaoyi.packages.models.packages import Status
 from ejiaoyi.packages.models.stores import Decision, Store, StoreApplication
 from ejiaoyi.packages.stores import REVIEWERS, SELLERS
 from ejiaoyi.packages.terms import Catalogue, Cycle
-from ejiaoyi.rules.parameters.packages import RETAIL_RULEBOOKS
 from ejiaoyi.rules.periods import add_months, format_month
+from ejiaoyi.rules.rulebooks import RETAIL_RULEBOOKS
 
 duty(listing.clear_shelves)
 

@@ -13,7 +13,7 @@ from ejiaoyi.accounts.actor import Actor
 from ejiaoyi.accounts.web import columns as col
 from ejiaoyi.accounts.web import fields, filters
 from ejiaoyi.accounts.web.menu import Menu
-from ejiaoyi.accounts.web.routes import RETAIL_RULEBOOKS, Action, Download, File, Resource
+from ejiaoyi.accounts.web.routes import Action, Download, File, Resource
 from ejiaoyi.documents import sheets
 from ejiaoyi.packages import filing, presenting, queries, review
 from ejiaoyi.packages.models.packages import Filing, Package, Status, Submission
@@ -21,6 +21,7 @@ from ejiaoyi.packages.routes.shelf import FINDINGS, NAME_AND_CODE, PackageStep, 
 from ejiaoyi.packages.stores import REVIEWERS
 from ejiaoyi.packages.terms import Catalogue
 from ejiaoyi.rules.periods import add_months
+from ejiaoyi.rules.rulebooks import RETAIL_RULEBOOKS
 
 _FILED = [
     *NAME_AND_CODE,

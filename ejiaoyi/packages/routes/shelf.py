@@ -11,7 +11,7 @@ from ejiaoyi.accounts.models.participants import Kind
 from ejiaoyi.accounts.web import columns as col
 from ejiaoyi.accounts.web import fields, filters
 from ejiaoyi.accounts.web.menu import Menu
-from ejiaoyi.accounts.web.routes import RETAIL_RULEBOOKS, Action, Resource
+from ejiaoyi.accounts.web.routes import Action, Resource
 from ejiaoyi.packages import drafting, listing, presenting, queries, review, windows, wording
 from ejiaoyi.packages.checks import COUNTED, check_packages
 from ejiaoyi.packages.eligibility import catalogue_conditions
@@ -19,6 +19,7 @@ from ejiaoyi.packages.models.packages import EDITABLE, Package, Status
 from ejiaoyi.packages.models.stores import Decision
 from ejiaoyi.packages.stores import SELLERS
 from ejiaoyi.packages.terms import Catalogue, Cycle
+from ejiaoyi.rules.rulebooks import RETAIL_RULEBOOKS
 
 STEPS = (Status.DRAFT, Status.IN_REVIEW, Status.APPROVED, Status.LISTED)
 NAME_AND_CODE = [col.Text("name", _("Package name")), col.Code("code", _("Package code"))]

@@ -14,10 +14,11 @@ from ejiaoyi.accounts.models.participants import Kind
 from ejiaoyi.accounts.web import columns as col
 from ejiaoyi.accounts.web import fields, filters
 from ejiaoyi.accounts.web.menu import Menu
-from ejiaoyi.accounts.web.routes import RETAIL_RULEBOOKS, Action, Download, File, Resource
+from ejiaoyi.accounts.web.routes import Action, Download, File, Resource
 from ejiaoyi.packages import stores
 from ejiaoyi.packages.models.stores import DETAILS, Decision, Store, StoreApplication
 from ejiaoyi.packages.presenting import STORE_DETAILS
+from ejiaoyi.rules.rulebooks import RETAIL_RULEBOOKS
 
 READERS = staff(Kind.RETAILER) | OVERSEERS
 _TYPED = [name for name in DETAILS if name != "logo"]

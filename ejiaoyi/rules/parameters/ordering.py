@@ -4,10 +4,8 @@ from decimal import Decimal
 
 from ejiaoyi.rules.articles import Basis, chongqing, qinghai, retail
 from ejiaoyi.rules.parameters.base import Parameter, Unit
-from ejiaoyi.rules.rulebooks import Rulebook
+from ejiaoyi.rules.rulebooks import RETAIL_RULEBOOKS, Rulebook
 from ejiaoyi.rules.text import gettext_noop
-
-_WITH_RETAIL = (Rulebook.QINGHAI, Rulebook.CHONGQING, Rulebook.YUNNAN)
 
 ANNUAL_SHARE: Parameter[Decimal] = Parameter(
     "annual_share",
@@ -17,7 +15,7 @@ ANNUAL_SHARE: Parameter[Decimal] = Parameter(
     at_least="0.8",
     below="0.9",
     yearly=True,
-    rulebooks=_WITH_RETAIL,
+    rulebooks=RETAIL_RULEBOOKS,
 )
 GREEN_SHARE: Parameter[Decimal] = Parameter(
     "green_share",
@@ -27,7 +25,7 @@ GREEN_SHARE: Parameter[Decimal] = Parameter(
     at_least="0.7",
     below="0.8",
     yearly=True,
-    rulebooks=_WITH_RETAIL,
+    rulebooks=RETAIL_RULEBOOKS,
 )
 MONTHLY_FACTOR: Parameter[Decimal] = Parameter(
     "monthly_factor",
@@ -37,7 +35,7 @@ MONTHLY_FACTOR: Parameter[Decimal] = Parameter(
     at_least="1",
     at_most="1.5",
     yearly=True,
-    rulebooks=_WITH_RETAIL,
+    rulebooks=RETAIL_RULEBOOKS,
 )
 CAP_RISE_NOTICE: Parameter[int] = Parameter(
     "cap_rise_notice",
@@ -48,7 +46,7 @@ CAP_RISE_NOTICE: Parameter[int] = Parameter(
     at_least="0",
     at_most="60",
     fixed=True,
-    rulebooks=_WITH_RETAIL,
+    rulebooks=RETAIL_RULEBOOKS,
 )
 RETAILER_SHARE_LIMIT: Parameter[Decimal] = Parameter(
     "retailer_share_limit",
@@ -58,7 +56,7 @@ RETAILER_SHARE_LIMIT: Parameter[Decimal] = Parameter(
     "30",
     at_least="1",
     at_most="100",
-    rulebooks=_WITH_RETAIL,
+    rulebooks=RETAIL_RULEBOOKS,
 )
 RETAIL_MARKET_VOLUME: Parameter[int] = Parameter(
     "retail_market_volume",
@@ -66,7 +64,7 @@ RETAIL_MARKET_VOLUME: Parameter[int] = Parameter(
     Unit.MWH,
     retail(43),
     at_least="1",
-    rulebooks=_WITH_RETAIL,
+    rulebooks=RETAIL_RULEBOOKS,
 )
 
 
@@ -79,7 +77,7 @@ def _day(name: str, label: str, article: int | str, default: int) -> Parameter[i
         str(default),
         at_least="1",
         at_most="31",
-        rulebooks=_WITH_RETAIL,
+        rulebooks=RETAIL_RULEBOOKS,
     )
 
 
@@ -110,7 +108,7 @@ ENTRY_LAST_DAY: Parameter[int] = Parameter(
     by_rulebook={Rulebook.CHONGQING: "24"},
     at_least="1",
     at_most="31",
-    rulebooks=_WITH_RETAIL,
+    rulebooks=RETAIL_RULEBOOKS,
 )
 FEBRUARY_ENTRY_LAST_DAY: Parameter[int] = Parameter(
     "february_entry_last_day",
@@ -121,7 +119,7 @@ FEBRUARY_ENTRY_LAST_DAY: Parameter[int] = Parameter(
     by_rulebook={Rulebook.CHONGQING: "22"},
     at_least="1",
     at_most="29",
-    rulebooks=_WITH_RETAIL,
+    rulebooks=RETAIL_RULEBOOKS,
 )
 ADJUSTMENT_LEAD: Parameter[int] = Parameter(
     "retail_adjustment_lead",
@@ -131,7 +129,7 @@ ADJUSTMENT_LEAD: Parameter[int] = Parameter(
     "3",
     at_least="1",
     at_most="28",
-    rulebooks=_WITH_RETAIL,
+    rulebooks=RETAIL_RULEBOOKS,
 )
 FALLBACK_FACTOR: Parameter[Decimal] = Parameter(
     "fallback_factor",
@@ -141,7 +139,7 @@ FALLBACK_FACTOR: Parameter[Decimal] = Parameter(
     "1.5",
     at_least="1",
     at_most="10",
-    rulebooks=_WITH_RETAIL,
+    rulebooks=RETAIL_RULEBOOKS,
 )
 WHOLESALE_USER_MINIMUM: Parameter[int] = Parameter(
     "wholesale_user_minimum",
@@ -150,5 +148,5 @@ WHOLESALE_USER_MINIMUM: Parameter[int] = Parameter(
     retail(13),
     "10000",
     at_least="0",
-    rulebooks=_WITH_RETAIL,
+    rulebooks=RETAIL_RULEBOOKS,
 )

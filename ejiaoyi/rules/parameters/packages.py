@@ -5,18 +5,15 @@ from typing import Any
 
 from ejiaoyi.rules.articles import Article, Basis, qinghai, retail, yunnan_green
 from ejiaoyi.rules.parameters.base import Parameter, Unit
-from ejiaoyi.rules.rulebooks import Rulebook
+from ejiaoyi.rules.rulebooks import RETAIL_RULEBOOKS, Rulebook
 from ejiaoyi.rules.text import gettext_noop
-
-RETAIL_RULEBOOKS = (Rulebook.QINGHAI, Rulebook.CHONGQING, Rulebook.YUNNAN)
 
 
 def _retail(
     name: str, label: str, unit: Unit, basis: Article | Basis, default: str | None = None, **more: Any
 ) -> Parameter[Any]:
-    return Parameter(
-        name, label, unit, basis, default, rulebooks=RETAIL_RULEBOOKS, **{"at_least": "0"} | more
-    )
+    more.setdefault("at_least", "0")
+    return Parameter(name, label, unit, basis, default, rulebooks=RETAIL_RULEBOOKS, **more)
 
 
 def _day(name: str, label: str, article: int, default: str, at_most: str = "31") -> Parameter[int]:

@@ -4,7 +4,7 @@ from decimal import Decimal
 
 from ejiaoyi.rules.articles import Basis, chongqing, qinghai, yangtze, yunnan
 from ejiaoyi.rules.parameters.base import Parameter, Unit
-from ejiaoyi.rules.rulebooks import Rulebook
+from ejiaoyi.rules.rulebooks import RETAIL_RULEBOOKS, Rulebook
 from ejiaoyi.rules.text import gettext_noop
 
 CHECK_DAYS: Parameter[int] = Parameter(
@@ -81,10 +81,9 @@ TRUE_UP_ALLOCATION = _allocation(
 
 
 def _charge(name: str, label: str, at_least: str = "0") -> Parameter[int]:
-    return Parameter(name, label, Unit.PRICE, qinghai(79), at_least=at_least, rulebooks=_WITH_RETAIL)
+    return Parameter(name, label, Unit.PRICE, qinghai(79), at_least=at_least, rulebooks=RETAIL_RULEBOOKS)
 
 
-_WITH_RETAIL = (Rulebook.QINGHAI, Rulebook.CHONGQING, Rulebook.YUNNAN)
 TRANSMISSION_TARIFFS = (
     (220, _charge("transmission_tariff_220_kv", gettext_noop("Transmission tariff from 220 kV"))),
     (110, _charge("transmission_tariff_110_kv", gettext_noop("Transmission tariff from 110 kV"))),
@@ -102,5 +101,5 @@ LINE_LOSS_PCT: Parameter[Decimal] = Parameter(
     qinghai(79),
     at_least="0",
     below="50",
-    rulebooks=_WITH_RETAIL,
+    rulebooks=RETAIL_RULEBOOKS,
 )
