@@ -68,6 +68,7 @@ def test_orders_are_checked_against_recorded_volume(market, django_assert_num_qu
     actor, retailer = Actor.system(market).pinned(), make_participant(market, Kind.RETAILER)
     with refused("no_bond"):
         collateral.require_bond(actor, retailer)
+    assert collateral.cover_of(actor, retailer).lodged_fen == 0
     make_bond(retailer, 5000_00)
     collateral.record_volumes(retailer.pk, Book.RETAIL, {APRIL: 70 * MWH})
     collateral.record_volumes(retailer.pk, Book.RETAIL, {APRIL: -10 * MWH, JUNE: MWH})
