@@ -35,7 +35,7 @@ def database() -> Iterator[None]:
     postgres = environment.embedded_postgres()
     try:
         postgres.start()
-        call_command("migrate", verbosity=0, run_syncdb=True)
+        call_command("migrate", verbosity=0)
         yield
     finally:
         connection.close()
