@@ -15,6 +15,7 @@ from pytest_django.live_server_helper import LiveServer
 
 from ejiaoyi.accounts import clock as market_clock
 from ejiaoyi.config import environment
+from ejiaoyi.config.collector import rare_collections
 from ejiaoyi.config.demo.story import build_demo
 from ejiaoyi.config.postgres import EmbeddedPostgres
 from ejiaoyi.documents import seals
@@ -47,7 +48,7 @@ def django_db_setup(data_dir, django_test_environment, django_db_blocker):
     postgres = EmbeddedPostgres(environment.embedded_postgres().folder, durable=False)
     postgres.start()
     try:
-        with django_db_blocker.unblock():
+        with django_db_blocker.unblock(), rare_collections():
             setup_databases(verbosity=0, interactive=False, serialized_aliases=())
         yield postgres
     finally:

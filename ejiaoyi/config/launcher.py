@@ -17,6 +17,7 @@ from django.core.management import CommandError, call_command
 from django.db import connection
 
 from ejiaoyi.config import environment, system
+from ejiaoyi.config.collector import rare_collections
 from ejiaoyi.config.postgres import EmbeddedPostgres, PostgresError
 
 HOST = "127.0.0.1"
@@ -48,7 +49,8 @@ def launch(
         if postgres:
             stack.callback(postgres.stop)
             postgres.start()
-        call_command("migrate", verbosity=0, run_syncdb=True)
+        with rare_collections():
+            call_command("migrate", verbosity=0)
         prepare()
         connection.close()
         children = stack.enter_context(_children(port, processes))

@@ -62,7 +62,6 @@ class Site:
             "EJIAOYI_DATA_DIR": str(self.data_dir),
             "EJIAOYI_JOB_RESEND_SECONDS": "1",
             "EJIAOYI_LOGIN_RATE": "0",
-            "EJIAOYI_TEST_NO_MIGRATIONS": "1" if "accounts" in settings.MIGRATION_MODULES else "",
             **variables,
         }
         self.variables.pop("DJANGO_ALLOW_ASYNC_UNSAFE", None)

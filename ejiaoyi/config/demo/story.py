@@ -1,11 +1,9 @@
 """Building the demo: every scene's events in order of time, with the jobs that they start."""
 
-import gc
 import logging
 import time
 from collections import defaultdict
-from collections.abc import Callable, Collection, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable, Collection
 from datetime import datetime, timedelta
 from functools import partial
 
@@ -17,6 +15,7 @@ from django.utils import translation
 from ejiaoyi.accounts import clock, jobs
 from ejiaoyi.accounts.models.logins import EXCHANGE_ROLES, Login, Role
 from ejiaoyi.accounts.models.markets import Market
+from ejiaoyi.config.collector import rare_collections
 from ejiaoyi.config.demo import logins
 from ejiaoyi.config.demo.cast import MARKET_NAMES
 from ejiaoyi.config.demo.scenes import duties
@@ -25,7 +24,6 @@ from ejiaoyi.rules.discovery import import_modules
 from ejiaoyi.rules.periods import add_months, at
 
 logger = logging.getLogger(__name__)
-OBJECTS_BETWEEN_COLLECTIONS = 200_000
 
 
 @transaction.atomic
@@ -44,7 +42,7 @@ def build_demo(
     _found_markets(world)
     chapters = _chapters(world)
     seconds: dict[str, float] = defaultdict(float)
-    with _rare_collections(), jobs.without_broker(), translation.override(settings.LANGUAGE_CODE):
+    with rare_collections(), jobs.without_broker(), translation.override(settings.LANGUAGE_CODE):
         for name, event in _script(world, scenes):
             while chapters and chapters[0][0] <= event.at:
                 say(chapters.pop(0)[1])
@@ -98,17 +96,6 @@ def _chapters(world: World) -> list[tuple[datetime, str]]:
         (start, f"[{number}/{len(titles)}] {title}")
         for number, (start, title) in enumerate(sorted(titles.items()), 1)
     ]
-
-
-@contextmanager
-def _rare_collections() -> Iterator[None]:
-    """Queries leave many short-lived cycles, and collecting those at the usual rate slows the build."""
-    usual = gc.get_threshold()
-    gc.set_threshold(OBJECTS_BETWEEN_COLLECTIONS)
-    try:
-        yield
-    finally:
-        gc.set_threshold(*usual)
 
 
 def _found_markets(world: World) -> None:
