@@ -21,7 +21,6 @@ class LaunchCommand(BaseCommand):
 
     def handle(self, *args: Any, **options: Any) -> None:
         self.options = options
-        self.say("Starting ejiaoyi. The first start also prepares its database.")
         launch(options["port"], self.prepare, self.announce, processes=options["processes"])
 
     def prepare(self) -> None:
