@@ -171,3 +171,25 @@ def test_public_spot_prices_read_with_their_blanks(shared_data):
     )
     first_hour = sum(map(Decimal, ("480", "469.54", "463", "460.69"))) / 4
     assert table.hours("day_ahead_price")[date(2025, 5, 1), 0] == round(first_hour * 100)
+
+
+def test_a_name_that_begins_like_a_remark_is_still_a_row():
+    text = (
+        "名称,时段,电量,价格\n*ST甲,7:00-8:00,1,300\n#1机组,8:00-9:00,2,300\n# exported, by hand\n*注意核对\n"
+    )
+    assert [record.verbatim("name") for record in read_records(file(text), "bids.csv", BIDS)] == [
+        "*ST甲",
+        "#1机组",
+    ]
+
+
+def test_a_row_of_units_under_the_header_gives_each_column_its_own():
+    [record] = read_records(file("时段,电量,价格\n-,(kWh),元/千瓦时\n7:00-8:00,1500,0.3\n"), "bids.csv", BIDS)
+    assert (record.wh("mwh"), record.price("price"), record.heading("mwh")) == (
+        1_500_000,
+        300_00,
+        "电量 (kWh)",
+    )
+    [record] = read_records(file("时段,电量(MWh),价格\n,kWh,\n7:00-8:00,1500,300\n"), "bids.csv", BIDS)
+    with refused("wrong_unit"):
+        record.wh("mwh")

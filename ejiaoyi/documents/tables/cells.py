@@ -48,8 +48,10 @@ def is_total(text: str) -> bool:
     return _TOTAL.fullmatch(text) is not None
 
 
-def is_remark(text: str) -> bool:
-    return _REMARK.match(text) is not None
+def is_remark(texts: Sequence[str]) -> bool:
+    """Of a row's texts. Names begin with these marks too (*ST, #1机组), so beside a number they are data."""
+    has_number = any(pattern.fullmatch(text) for text in texts[1:] for pattern in _NUMBERS.values())
+    return _REMARK.match(texts[0]) is not None and not (has_number and texts[0][0] in "#*")
 
 
 def decimal_mark_of(texts: Iterable[str]) -> str:

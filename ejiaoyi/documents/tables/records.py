@@ -10,7 +10,7 @@ from typing import IO
 from ejiaoyi.documents.tables import moments
 from ejiaoyi.documents.tables.cells import Cell, Row, is_remark, is_total
 from ejiaoyi.documents.tables.delimited import too_many_rows
-from ejiaoyi.documents.tables.headings import UNITS, Column, Heading, Unit, missing_columns, units_in
+from ejiaoyi.documents.tables.headings import UNITS, Column, Heading, Unit, missing_columns, name_of, units_in
 from ejiaoyi.documents.tables.options import MAX_RECORDS, MAX_SMALL_FILE_BYTES, NO_OPTIONS, Options
 from ejiaoyi.documents.tables.table import Sheet, open_table
 from ejiaoyi.documents.tables.timeline import Stamp, Timeline
@@ -26,6 +26,7 @@ class _Body:
     def __init__(self, sheet: Sheet, header: Row, headings: dict[str, Heading], options: Options) -> None:
         self.headings, self.options = headings, options
         self.rows = list(_data_rows(sheet, header, headings))
+        self._unit_row = self.rows.pop(0) if self.rows and _states_units(self.rows[0], headings) else None
         self._titles = [text for row in sheet.head if row.number < header.number for text in row.texts]
         self._days: dict[str, dict[str, date]] = {}
         self._hours: dict[str, dict[str, int]] = {}
@@ -38,11 +39,18 @@ class _Body:
     def _stated_units(self) -> set[Unit]:
         return {unit for text in self._titles for unit in units_in(text)}
 
+    def _below(self, key: str) -> str:
+        return self._unit_row.cell(self.headings[key].column).text if self._unit_row else ""
+
+    def heading_text(self, key: str) -> str:
+        text = self.headings[key].cell.text
+        return f"{text} {self._below(key)}" if units_in(self._below(key)) else text
+
     def unit(self, key: str, default: Unit) -> Unit:
         heading = self.headings[key]
-        stated = {heading.unit} if heading.unit else self._stated_units
-        fitting = [unit for unit in stated if unit.quantity == default.quantity]
-        if len(fitting) > 1 or (heading.unit and not fitting):
+        own = {*filter(None, [heading.unit]), *units_in(self._below(key))}
+        fitting = [unit for unit in own or self._stated_units if unit.quantity == default.quantity]
+        if len(fitting) > 1 or (own and not fitting):
             cause = _("Give this column in %(unit)s.") % {"unit": default.name}
             raise heading.cell.refusal("wrong_unit", cause)
         return fitting[0] if fitting else default
@@ -83,8 +91,8 @@ class Record:
         return self.row.cell(self._body.headings[key].column)
 
     def heading(self, key: str) -> str:
-        """The column's heading as the file writes it, for units that this reader does not know."""
-        return self._body.headings[key].cell.text
+        """The column's heading as the file writes it, with any unit under it, for units unknown here."""
+        return self._body.heading_text(key)
 
     def _filled(self, key: str) -> Cell:
         if not self.has(key):
@@ -177,6 +185,11 @@ def _headings(row: Row, columns: Sequence[Column]) -> dict[str, Heading]:
     return {column.key: heading for column in columns if (heading := column.find(headings))}
 
 
+def _states_units(row: Row, headings: dict[str, Heading]) -> bool:
+    cells = (row.cell(heading.column) for heading in headings.values())
+    return all(cell.is_blank or (units_in(cell.text) and not name_of(cell.text)) for cell in cells)
+
+
 def _data_rows(sheet: Sheet, header: Row, headings: dict[str, Heading]) -> Iterator[Row]:
     header_texts = [text for text in header.texts if text]
     width = max(index for index, text in enumerate(header.texts) if text) + 1
@@ -184,7 +197,7 @@ def _data_rows(sheet: Sheet, header: Row, headings: dict[str, Heading]) -> Itera
         if count > MAX_RECORDS:
             raise too_many_rows(MAX_RECORDS)
         texts = [text for text in row.texts if text]
-        if texts == header_texts or is_total(texts[0]) or is_remark(texts[0]):
+        if texts == header_texts or is_total(texts[0]) or is_remark(texts):
             continue
         if any(row.cell(heading.column).text for heading in headings.values()):
             row.cell(width).refuse_overflow()

@@ -165,7 +165,7 @@ class Scan:
         when = [block.cell(index, heading.column) for heading in self._when]
         texts = [cell.text for cell in (*keys, *when)]
         ordinary = all(texts) and _DATE_LIKE.match(when[0].text) and not any(map(is_total, texts))
-        if (not ordinary or is_remark(texts[0])) and self._is_not_data(block.row(index)):
+        if (not ordinary or is_remark(texts[:1])) and self._is_not_data(block.row(index)):
             return _SKIPPED
         if self._layout.date_parts:
             parts = (*(block.cell(index, each.column) for each in self._layout.date_parts), when[0])
@@ -200,7 +200,7 @@ class Scan:
     def _is_not_data(self, row: Row) -> bool:
         """Empty rows, totals, remarks, and the titles and header of a further page."""
         texts = [text for text in row.texts if text]
-        if not texts or any(map(is_total, texts)) or is_remark(texts[0]):
+        if not texts or any(map(is_total, texts)) or is_remark(texts):
             return True
         header = self._layout.header
         if all(text in ("", header.cell(index).text) for index, text in enumerate(row.texts)):
