@@ -26,7 +26,8 @@ def test_every_statement_is_recomputed_from_its_downloaded_cases(demo, rulebook)
         assert total_of(json.loads(download, parse_float=Decimal)) == yuan(statement.total_fen), (
             statement.number
         )
-        assert (statement.status == "final") == (month < demo.settled_months[-1])
+        is_carried_over = Objection.objects.filter(statement=statement, status="carried").exists()
+        assert (statement.status == "final") == (month < demo.settled_months[-1] or is_carried_over)
     assert_balanced(market, month)
     assert [check for check in reconcile(market, month).checks if not check.holds] == []
 
@@ -34,8 +35,10 @@ def test_every_statement_is_recomputed_from_its_downloaded_cases(demo, rulebook)
 def test_the_latest_month_is_open_for_checking_with_one_objection(demo):
     for market in demo.markets.values():
         latest = Statement.objects.filter(market=market, month=demo.settled_months[-1])
-        assert set(latest.values_list("status", flat=True)) == {"draft", "objected"}
-        assert Objection.objects.filter(statement__in=latest, status="open").count() == 1
+        # The 18th is past the eighth working day, when the Yangtze rules carry an objection over (101).
+        objection, its_statement = ("carried", "final") if market.code == "yangtze" else ("open", "objected")
+        assert set(latest.values_list("status", flat=True)) == {"draft", its_statement}
+        assert [each.status for each in Objection.objects.filter(statement__in=latest)] == [objection]
 
 
 def test_every_kind_of_statement_opens_and_downloads(demo):
