@@ -204,6 +204,11 @@ def test_only_members_and_officials_send_large_requests(market, monkeypatch, url
     assert {status(None, 2**19), status(official(market), 2**20)} <= {400, 422}
 
 
+def test_a_wrong_token_counts_against_its_address(market, settings):
+    settings.RATE_LIMITS = {"visitor": 1}
+    assert [bearer("wrong").get(DAYS).status_code for _ in range(2)] == [401, 429]
+
+
 def test_a_refused_route_is_recorded(market):
     assert client_of(staff_of(make_participant(market))).get("/audit-entries/").status_code == 403
     assert AuditEntry.objects.get(action="Access refused").details == {"path": "/audit-entries/"}

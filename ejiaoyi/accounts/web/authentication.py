@@ -7,7 +7,8 @@ from drf_spectacular.extensions import OpenApiAuthenticationExtension
 from rest_framework import authentication, exceptions
 from rest_framework.request import Request
 
-from ejiaoyi.accounts.security import gate, tokens
+from ejiaoyi.accounts.security import gate, rates, tokens
+from ejiaoyi.accounts.web.guard import make_actor
 
 
 class TokenAuthentication(authentication.BaseAuthentication):
@@ -17,6 +18,7 @@ class TokenAuthentication(authentication.BaseAuthentication):
             return None
         token = tokens.find_token(secret.strip()) if scheme.lower() == "bearer" else None
         if token is None:
+            rates.count_request(request, make_actor(request, None))
             raise exceptions.AuthenticationFailed(_("The token is unknown, expired or revoked."))
         return token.login, token
 

@@ -13,6 +13,7 @@ from django.db import connection, transaction
 from django.utils import translation
 
 from ejiaoyi.accounts import clock, jobs
+from ejiaoyi.accounts.models.inbox import Message
 from ejiaoyi.accounts.models.logins import EXCHANGE_ROLES, Login, Role
 from ejiaoyi.accounts.models.markets import Market
 from ejiaoyi.config.collector import rare_collections
@@ -24,6 +25,7 @@ from ejiaoyi.rules.discovery import import_modules
 from ejiaoyi.rules.periods import add_months, at
 
 logger = logging.getLogger(__name__)
+UNREAD_FOR = timedelta(days=3)
 
 
 @transaction.atomic
@@ -57,6 +59,7 @@ def build_demo(
             seconds[name] += time.perf_counter() - started
     logger.info("demo built: %s", ", ".join(f"{name} {spent:.1f} s" for name, spent in seconds.items()))
     Login.objects.update(password=make_password(logins.PASSWORD), agreed_at=now)
+    Message.objects.filter(sent_at__lt=now - UNREAD_FOR).update(read_at=now)
     with connection.cursor() as cursor:
         cursor.execute("ANALYZE")
     return world
