@@ -4,12 +4,12 @@ The terms and prices that many users share are in a `Sheet`. A user's own part i
 """
 
 import json
-import struct
 import zlib
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
+from ejiaoyi.marketplace import volumes
 from ejiaoyi.packages.pricing import DeviationPrices
 from ejiaoyi.packages.terms import Terms
 from ejiaoyi.rules.parameters.base import Parameters
@@ -70,7 +70,7 @@ class Held(NamedTuple):
 
     @property
     def volume_wh(self) -> tuple[int, ...]:
-        return _integers(self.packed_wh)
+        return volumes.unpack(self.packed_wh)
 
 
 class UserInputs(NamedTuple):
@@ -81,14 +81,14 @@ class UserInputs(NamedTuple):
 
     def pack(self) -> bytes:
         own = (len(self.metered_wh), len(self.reading_ids), *self.metered_wh, *self.reading_ids)
-        parts = [struct.pack(f"<{len(own)}q", *own)]
+        parts = [volumes.pack(own)]
         for contract_id, year, offer, packed_wh in self.contracts:
-            parts += (struct.pack("<4q", contract_id, year, offer, len(packed_wh) // 8), packed_wh)
+            parts += (volumes.pack((contract_id, year, offer, len(packed_wh) // 8)), packed_wh)
         return b"".join(parts)
 
     @classmethod
     def unpack(cls, body: bytes) -> "UserInputs":
-        values = _integers(body)
+        values = volumes.unpack(body)
         metered_end = 2 + values[0]
         place = readings_end = metered_end + values[1]
         contracts = []
@@ -97,7 +97,3 @@ class UserInputs(NamedTuple):
             contracts.append(Held(contract_id, year, offer, body[8 * (place + 4) : 8 * (place + 4 + slots)]))
             place += 4 + slots
         return cls(values[2:metered_end], values[metered_end:readings_end], contracts)
-
-
-def _integers(packed: bytes) -> tuple[int, ...]:
-    return struct.unpack(f"<{len(packed) // 8}q", packed)
