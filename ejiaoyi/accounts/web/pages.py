@@ -2,6 +2,7 @@
 
 import secrets
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 from django.contrib import messages
@@ -17,7 +18,7 @@ from ejiaoyi.accounts.actor import Actor
 from ejiaoyi.accounts.web import performing, serving
 from ejiaoyi.accounts.web.columns import as_facts, as_table
 from ejiaoyi.accounts.web.guard import actor_of
-from ejiaoyi.accounts.web.registry import is_shown, path_of, registry, visible_url_for
+from ejiaoyi.accounts.web.registry import detail_path, is_shown, path_of, registry, visible_url_for
 from ejiaoyi.accounts.web.routes import Action, Download, FormRoute, Report, Resource
 from ejiaoyi.rules.refusal import Forbidden, Refusal
 
@@ -48,7 +49,7 @@ def _trail(route: type[FormRoute], actor: Actor, record: Model | None) -> list[B
     if resource is None or not actor.can(resource.access):
         return []
     trail = [Button(resource.heading, path_of(resource))]
-    return [*trail, Button(str(record), f"{trail[0].url}{record.pk}/")] if record else trail
+    return [*trail, Button(str(record), detail_path(resource, record))] if record else trail
 
 
 def list_page(request: HttpRequest, route: type[Resource[Any]]) -> HttpResponse:
@@ -71,9 +72,7 @@ def list_page(request: HttpRequest, route: type[Resource[Any]]) -> HttpResponse:
         "is_filtered": any(value not in (None, "") for value in filters.cleaned_data.values()),
         "page": page,
         "records": records,
-        "table": lambda: as_table(
-            route.columns, records, actor, route.heading, lambda each: f"/{route.slug}/{each.pk}/"
-        ),
+        "table": lambda: as_table(route.columns, records, actor, route.heading, partial(detail_path, route)),
         "buttons": _buttons(registry().on_list[route.slug], actor),
     }
     return render(request, route.template, context | resource.list_context(records, filters.cleaned_data))

@@ -34,6 +34,10 @@ def path_of(route: Any, record: Model | None = None) -> str:
     return f"/{name_of(route).replace('.', '/')}/"
 
 
+def detail_path(resource: Any, record: Model) -> str:
+    return f"/{resource.slug}/{record.pk}/"
+
+
 @dataclass
 class Registry:
     routes: dict[str, Any] = field(default_factory=dict)
@@ -62,15 +66,17 @@ def url_for(record: Model, actor: Actor) -> str:
     """The record's page, under the first resource of its model that admits the actor; else empty."""
     for resource in registry().by_model.get(type(record), ()):
         if actor.can(resource.access):
-            return f"/{resource.slug}/{record.pk}/"
+            return detail_path(resource, record)
     return ""
 
 
 def visible_url_for(record: Model | None, actor: Actor) -> str:
     """Like `url_for`, but asks the database whether the actor may see this very record."""
-    for resource in registry().by_model.get(type(record), ()) if record else ():
-        if record and actor.can(resource.access) and resource(actor).visible().filter(pk=record.pk).exists():
-            return f"/{resource.slug}/{record.pk}/"
+    if record is None:
+        return ""
+    for resource in registry().by_model.get(type(record), ()):
+        if actor.can(resource.access) and resource(actor).visible().filter(pk=record.pk).exists():
+            return detail_path(resource, record)
     return ""
 
 
